@@ -1,0 +1,56 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
+
+namespace Mesoscope.Measurement;
+
+/// <summary>A measured value with its standard error.</summary>
+public sealed record Estimate
+{
+    /// <param name="degreesOfFreedom">Of the error: one fewer than the independent samples behind it.</param>
+    internal Estimate(double value, double error, double degreesOfFreedom = double.PositiveInfinity) =>
+        (Value, Error, DegreesOfFreedom) = (value, error, degreesOfFreedom);
+
+    /// <summary>The best value.</summary>
+    public double Value { get; }
+
+    /// <summary>One standard error.</summary>
+    public double Error { get; }
+
+    /// <summary>Half the width of the 95% interval, by Student's t: wider than 1.96 errors when samples are few.</summary>
+    public double Margin => Error * (DegreesOfFreedom > 1e4 ? 1.959964 : StudentT.InvCDF(0, 1, DegreesOfFreedom, 0.975));
+
+    internal double DegreesOfFreedom { get; }
+
+    /// <summary>The value rounded to its error, such as <c>1726 ± 3</c>.</summary>
+    public override string ToString()
+    {
+        if (!(Error > 0))
+            return FormattableString.Invariant($"{Value:G6}");
+        int decimals = -(int)Math.Floor(Math.Log10(Error / 3));
+        if (decimals > 9 || Math.Abs(Value) >= 1e9)
+            return FormattableString.Invariant($"{Value:G6} ± {Error:G2}");
+        string format = FormattableString.Invariant($"F{Math.Max(decimals, 0)}");
+        return $"{Value.ToString(format, System.Globalization.CultureInfo.InvariantCulture)} ± "
+            + Error.ToString(format, System.Globalization.CultureInfo.InvariantCulture);
+    }
+
+    /// <summary>The mean of at least two independent samples.</summary>
+    internal static Estimate Mean(IReadOnlyCollection<double> samples)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(samples.Count, 2);
+        var (mean, deviation) = samples.MeanStandardDeviation();
+        return new(mean, deviation / Math.Sqrt(samples.Count), samples.Count - 1);
+    }
+
+    /// <summary>A value with two independent errors, and the degrees of freedom of Welch and Satterthwaite.</summary>
+    internal static Estimate WithErrors(double value, (double Error, double Degrees) a, (double Error, double Degrees) b)
+    {
+        double error = double.Hypot(a.Error, b.Error);
+        return error == 0
+            ? new(value, 0)
+            : new(value, error, 1 / (Math.Pow(a.Error / error, 4) / a.Degrees + Math.Pow(b.Error / error, 4) / b.Degrees));
+    }
+
+    /// <summary>The same value with a systematic error added in quadrature.</summary>
+    internal Estimate Widen(double error) => WithErrors(Value, (Error, DegreesOfFreedom), (error, double.PositiveInfinity));
+}

@@ -1,0 +1,27 @@
+namespace Mesoscope.Measurement;
+
+/// <summary>The answer of a measurement: an estimate, or the reason why the data holds none.</summary>
+public sealed record Quantity
+{
+    private Quantity(Estimate? estimate, string? reason) => (Estimate, Reason) = (estimate, reason);
+
+    /// <summary>The value and its error, or null if there is none.</summary>
+    public Estimate? Estimate { get; }
+
+    /// <summary>Why there is no value, such as "no peak"; or a caveat on the value.</summary>
+    public string? Reason { get; }
+
+    /// <summary>Whether the data shows that there is no such value, as opposed to being too short to tell.</summary>
+    internal bool IsAbsent { get; private init; }
+
+    /// <summary>The estimate, or else the reason.</summary>
+    public override string ToString() => Estimate?.ToString() ?? Reason!;
+
+    internal static Quantity Of(Estimate estimate, string? caveat = null) => new(estimate, caveat);
+
+    /// <summary>There is no such value: no peak, no transition.</summary>
+    internal static Quantity Absent(string reason) => new(null, reason) { IsAbsent = true };
+
+    /// <summary>The data cannot tell: not yet stationary, too few survivors.</summary>
+    internal static Quantity Undecided(string reason) => new(null, reason);
+}

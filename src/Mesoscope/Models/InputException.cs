@@ -1,0 +1,20 @@
+namespace Mesoscope.Models;
+
+/// <summary>Where a piece of input was written. Line 0 stands for no particular line.</summary>
+internal readonly record struct Origin(string? File, int Line = 0)
+{
+    public override string ToString() => Line > 0 ? FormattableString.Invariant($"{File}:{Line}") : File ?? "";
+
+    /// <summary>The error to throw for this input: one sentence on what is wrong, one on what to do.</summary>
+    public InputException Error(string problem, string cure) =>
+        new(File is null ? $"{problem} {cure}" : $"{this}: {problem} {cure}");
+}
+
+/// <summary>A model, an experiment or a data file cannot be used. The message names the place and the cure.</summary>
+public sealed class InputException : Exception
+{
+    internal InputException(string message)
+        : base(message)
+    {
+    }
+}

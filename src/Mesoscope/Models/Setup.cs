@@ -1,0 +1,21 @@
+namespace Mesoscope.Models;
+
+/// <summary>All that an engine needs, apart from a seed.</summary>
+/// <param name="Starts">One for each species.</param>
+internal sealed record Setup(Model Model, Space Space, ImmutableArray<Start> Starts, Integration Integration);
+
+/// <summary>How a time step is split between the exact square-root step and the rest.</summary>
+internal enum Scheme { Strang, Dornic, PechenikLevine }
+
+/// <summary>The method for the deterministic part of a step.</summary>
+internal enum Integrator { Rk4, Euler }
+
+/// <summary>How the field levels step through time.</summary>
+internal sealed record Integration(double Dt, Scheme Scheme = Scheme.Strang, Integrator Integrator = Integrator.Rk4)
+{
+    /// <summary>The species that take Euler–Maruyama steps cut off at zero.</summary>
+    public ImmutableHashSet<int> Clipped { get; init; } = [];
+
+    /// <summary>Where dt was set, for the refusal of a step that is too long.</summary>
+    public Origin Origin { get; init; }
+}

@@ -1,0 +1,22 @@
+using System.Globalization;
+
+namespace Mesoscope.Studies.Experiments;
+
+/// <summary>A value for one key of an experiment file, from a sweep, a search or the command line.</summary>
+/// <param name="Key">Dotted, such as <c>parameters.V</c>.</param>
+/// <param name="Value">As TOML writes it, such as <c>0.25</c> or <c>"dornic"</c>.</param>
+internal readonly record struct Setting(string Key, string Value)
+{
+    public Setting(string key, double value)
+        : this(key, value.ToString("R", CultureInfo.InvariantCulture))
+    {
+    }
+
+    /// <summary>The value, if it is a number.</summary>
+    public double? Number => double.TryParse(Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double x) ? x : null;
+
+    /// <summary>The value for a table or a label: a word has no quotes.</summary>
+    public string Text => Value is ['"', .. var word, '"'] ? word : Value;
+
+    public override string ToString() => $"{Key} = {Value}";
+}

@@ -1,0 +1,71 @@
+using Mesoscope.Comparison;
+using Mesoscope.Measurement;
+using Mesoscope.Models;
+using Mesoscope.Studies.Experiments;
+
+namespace Mesoscope.Studies.Results;
+
+/// <summary>The content of <c>summary.json</c>: every answer, and all that is needed to repeat the run.</summary>
+/// <param name="Kind">The kind of study, or <c>analysis</c> for a user's own data.</param>
+/// <param name="Points">One, or one for each point of a sweep.</param>
+internal sealed record Summary(string Title, string Kind, IReadOnlyList<PointResult> Points)
+{
+    public string Version { get; init; } = typeof(Summary).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>What was run; null for an analysis of data.</summary>
+    public Provenance? Provenance { get; init; }
+
+    public FigureSettings Figures { get; init; } = new();
+
+    public bool IsSweep => Points[0].Settings.Count > 0;
+}
+
+/// <summary>What repeats a run.</summary>
+/// <param name="Model">The model file's text.</param>
+/// <param name="Experiment">The experiment file's text, with the command line's settings and the defaults filled in.</param>
+internal sealed record Provenance(long Seed, string ModelName, string Model, string Experiment);
+
+/// <summary>The size of figures in print.</summary>
+/// <param name="Width">Of a one-panel figure, in millimetres. A row of panels takes two columns.</param>
+/// <param name="FontSize">In points.</param>
+internal sealed record FigureSettings(double Width = 86, double FontSize = 8);
+
+/// <summary>The answers at one point of an experiment.</summary>
+/// <param name="Levels">In the experiment's order: the others are compared with the first.</param>
+internal sealed record PointResult(IReadOnlyList<LevelResult> Levels, IReadOnlyList<LevelComparison> Comparisons)
+{
+    /// <summary>The values of the swept keys; empty outside a sweep.</summary>
+    public IReadOnlyList<Setting> Settings { get; init; } = [];
+
+    /// <summary>The box, which gives snapshots their scale.</summary>
+    public Space? Space { get; init; }
+
+    /// <summary>The species' names, the order parameter first.</summary>
+    public IReadOnlyList<string> Species { get; init; } = [];
+
+    /// <summary>Predictions of the linear theory, such as <c>density</c>, <c>growth_rate</c> and <c>wavelength</c>.</summary>
+    public OrderedDictionary<string, double> Theory { get; init; } = [];
+
+    /// <summary>Sentences that concern all levels.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+}
+
+/// <summary>How the runs of a level ended.</summary>
+internal enum Outcome { Completed, DiedOut, Diverged, Failed }
+
+/// <summary>The answers at one level.</summary>
+/// <param name="Name">The level's name, or that of a data file.</param>
+/// <param name="Quantities">Those of the order parameter, by their names in <c>summary.json</c>.</param>
+internal sealed record LevelResult(string Name, OrderedDictionary<string, Quantity> Quantities)
+{
+    /// <summary>The quantities of each species.</summary>
+    public OrderedDictionary<string, OrderedDictionary<string, Quantity>> Species { get; init; } = [];
+
+    public Outcome Outcome { get; init; }
+
+    /// <summary><c>extinct</c>, <c>uniform</c>, <c>patchy</c>, <c>noise-induced-pattern</c> or <c>turing-pattern</c>, if classified.</summary>
+    public string? Phase { get; init; }
+
+    /// <summary>Sentences on what was cut off, approximated or noticed.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+}

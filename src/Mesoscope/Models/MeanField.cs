@@ -1,0 +1,53 @@
+namespace Mesoscope.Models;
+
+/// <summary>A model without noise: its drift, and the uniform states that the other levels are built around.</summary>
+internal sealed class MeanField
+{
+    private readonly Model model;
+    private readonly Lazy<double[]?> steadyState;
+
+    /// <param name="fromReactions">Whether to pass over a given drift, as the individuals and <c>full-langevin</c> do.</param>
+    public MeanField(Model model, Space space, bool fromReactions = false)
+    {
+        this.model = model;
+        Drifts = [.. model.Species.Select((species, index) => (fromReactions ? null : species.Drift) ?? DriftOfReactions(index))];
+        Flow = new([.. Drifts.Select(drift => Polynomial.Of(drift.Fold()).ToFormula())], space.Dimensions);
+        Initial = [.. model.Species.Select(species => Mean(species.Initial, space))];
+        steadyState = new(() => Flow.SteadyStateFrom(Initial));
+    }
+
+    /// <summary>For each species, without transport, with the parameters' names still in it.</summary>
+    public ImmutableArray<Formula> Drifts { get; }
+
+    public UniformFlow Flow { get; }
+
+    /// <summary>The initial densities, averaged over the box.</summary>
+    public double[] Initial { get; }
+
+    /// <summary>The uniform steady state reached from the initial densities, or null if they grow without limit.</summary>
+    public double[]? SteadyState => steadyState.Value;
+
+    /// <summary>The empty ground: species with a source at their steady state without the others, which are 0.</summary>
+    public double[] Extinction()
+    {
+        double[] start = [.. model.Species.Select((species, index) => species.HasSource ? Initial[index] : 0)];
+        var ground = Drifts.Select((drift, index) => model.Species[index].HasSource ? Polynomial.Of(drift.Fold()).ToFormula() : 0);
+        return model.Species.Any(species => species.HasSource)
+            ? Flow.With([.. ground]).SteadyStateFrom(start) ?? start
+            : start;
+    }
+
+    /// <summary>The sum of stoichiometry times flux.</summary>
+    private Formula DriftOfReactions(int species) =>
+        model.Reactions.Where(reaction => reaction.Change(species) != 0)
+            .Aggregate<Reaction, Formula>(0, (sum, reaction) => sum + reaction.Change(species) * reaction.Flux);
+
+    private static double Mean(Formula initial, Space space)
+    {
+        if (initial is Constant constant)
+            return constant.Value;
+        int most = (int)Math.Pow(1 << 16, 1.0 / Math.Max(space.Dimensions, 1));
+        Space coarse = space with { Cells = Math.Min(space.Cells, most) };
+        return Enumerable.Range(0, coarse.Sites).Average(site => initial.Evaluate(x => coarse.Centre(site, ((Position)x).Axis)));
+    }
+}

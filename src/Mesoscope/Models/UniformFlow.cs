@@ -1,0 +1,101 @@
+// The stiff step is ROS2: Verwer, Spee, Blom and Hundsdorfer, SIAM J. Sci. Comput. 20, 1456 (1999).
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Mesoscope.Models;
+
+/// <summary>The drift of uniform densities, dρ/dt = f(ρ), and where it comes to rest.</summary>
+/// <param name="drifts">One for each species.</param>
+internal sealed class UniformFlow(ImmutableArray<Formula> drifts, int dimensions)
+{
+    private const int MostSteps = 3000;
+    private const double StepTolerance = 3e-3, RestTolerance = 1e-13, Unbounded = 1e40, Vanished = 1e-30;
+
+    /// <summary>Another flow in the same space.</summary>
+    public UniformFlow With(ImmutableArray<Formula> otherDrifts) => new(otherDrifts, dimensions);
+
+    /// <summary>The value of each variable when the densities are uniform.</summary>
+    public Func<Variable, double> At(IList<double> densities) => variable => variable is Neighbours neighbours
+        ? densities[neighbours.Species] * neighbours.Kernel.Integral(dimensions)
+        : densities[((Density)variable).Species];
+
+    /// <summary>The steady state that the flow reaches from a start, or circles for ever; null if there is none.</summary>
+    public double[]? SteadyStateFrom(double[] start)
+    {
+        Vector<double> state = CreateVector.DenseOfArray(start), highest = state, integral = 0 * state;
+        double step = 1e-6, duration = 0;
+        for (int attempt = 0; attempt < MostSteps; attempt++)
+        {
+            var (rates, jacobian) = (Rates(state), Jacobian(state));
+            if (IsAtRest(state, rates, jacobian))
+                return [.. state];
+            if (!(state.InfinityNorm() < Unbounded && step < Unbounded))
+                return null;
+
+            var (next, error) = Step(state, rates, jacobian, step, highest.InfinityNorm());
+            if (error <= 1)
+            {
+                highest = highest.PointwiseMaximum(next);
+                state = next.Map2((density, peak) => density < Vanished * peak ? 0 : density, highest, Zeros.Include);
+                (integral, duration) = (integral + step * state, duration + step);
+            }
+            step *= double.IsNaN(error) ? 0.2 : Math.Clamp(0.9 / Math.Sqrt(error), 0.2, 4);
+        }
+        // A slow decay has not quite ended, or the flow circles its time average.
+        double[] faded = [.. state.Map2((density, peak) => density < 1e-12 * peak ? 0 : density, highest, Zeros.Include)];
+        return faded.Count(density => density == 0) > state.Count(density => density == 0) && RootNear(faded) is { } extinct
+            && Jacobian(CreateVector.DenseOfArray(extinct)).Diagonal().Where((_, species) => extinct[species] == 0).All(growth => growth <= 0)
+            ? extinct
+            : RootNear([.. integral / duration]);
+    }
+
+    /// <summary>The steady state, stable or not, that Newton's method finds from a guess; null if it finds none without negatives.</summary>
+    public double[]? RootNear(double[] guess)
+    {
+        Vector<double> state = CreateVector.DenseOfArray(guess);
+        for (int iteration = 0; iteration < 100; iteration++)
+        {
+            var (rates, jacobian) = (Rates(state), Jacobian(state));
+            if (IsAtRest(state, rates, jacobian))
+                return [.. state];
+            // The small shift keeps the matrix regular where a total is conserved.
+            var shifted = 1e-9 * jacobian.InfinityNorm() * CreateMatrix.DenseIdentity<double>(state.Count) - jacobian;
+            state = (state + shifted.Solve(rates)).Map2(
+                (next, last) => last == 0 || next < Vanished * guess.Max() ? 0 : next, state, Zeros.Include);
+            if (!state.All(double.IsFinite))
+                return null;
+        }
+        return null;
+    }
+
+    private Vector<double> Rates(Vector<double> state) => CreateVector.Dense(state.Count, species => drifts[species].Evaluate(At(state)));
+
+    private Matrix<double> Jacobian(Vector<double> state)
+    {
+        var jacobian = CreateMatrix.Dense<double>(state.Count, state.Count);
+        for (int column = 0; column < state.Count; column++)
+        {
+            var direction = new double[state.Count];
+            direction[column] = 1;
+            for (int row = 0; row < state.Count; row++)
+                jacobian[row, column] = drifts[row].Slope(At(state), At(direction));
+        }
+        return jacobian;
+    }
+
+    /// <summary>Whether each rate is round-off beside the terms that make it up.</summary>
+    private static bool IsAtRest(Vector<double> state, Vector<double> rates, Matrix<double> jacobian) =>
+        (RestTolerance * (jacobian.PointwiseAbs() * state) - rates.PointwiseAbs()).All(margin => margin >= 0);
+
+    /// <summary>One step, and its error in units of the tolerance.</summary>
+    private (Vector<double> Next, double Error) Step(
+        Vector<double> state, Vector<double> rates, Matrix<double> jacobian, double step, double scale)
+    {
+        double gamma = 1 + Math.Sqrt(0.5);
+        var solver = (CreateMatrix.DenseIdentity<double>(state.Count) - gamma * step * jacobian).LU();
+        var first = solver.Solve(rates);
+        var second = solver.Solve(Rates((state + step * first).PointwiseMaximum(0)) - 2 * first);
+        var next = (state + step * (1.5 * first + 0.5 * second)).PointwiseMaximum(0);
+        var allowed = StepTolerance * (state + next) + (1e-12 * scale + 1e-300);
+        return (next, next.All(double.IsFinite) ? (0.5 * step * (first + second)).PointwiseDivide(allowed).InfinityNorm() : double.NaN);
+    }
+}

@@ -1,0 +1,98 @@
+using Mesoscope.Models;
+
+namespace Mesoscope.Measurement;
+
+/// <summary>A rectangular region with a corner at the origin, cut into cells. Sites are numbered with x running fastest.</summary>
+internal sealed class Box(ImmutableArray<double> lengths, ImmutableArray<int> cells, bool isPeriodic)
+{
+    public ImmutableArray<double> Lengths => lengths;
+
+    public ImmutableArray<int> Cells => cells;
+
+    public bool IsPeriodic => isPeriodic;
+
+    public int Dimensions => cells.Length;
+
+    public int Sites { get; } = cells.Aggregate(1, (sites, count) => checked(sites * count));
+
+    public double Volume { get; } = lengths.Aggregate(1.0, (volume, length) => volume * length);
+
+    public IEnumerable<int> Axes => Enumerable.Range(0, Dimensions);
+
+    /// <summary>The longest side of a cell.</summary>
+    public double Resolution => Axes.Max(Spacing);
+
+    public static Box Of(Space space) => new(
+        [.. Enumerable.Repeat(space.Length, space.Dimensions)],
+        [.. Enumerable.Repeat(space.Cells, space.Dimensions)],
+        space.Boundary == Boundary.Periodic);
+
+    public double Spacing(int axis) => lengths[axis] / cells[axis];
+
+    /// <summary>The same region with each cell cut into <paramref name="factor"/> along every axis.</summary>
+    public Box Refined(int factor) => new(lengths, [.. cells.Select(count => count * factor)], isPeriodic);
+
+    /// <summary>Another number of cells of the same size.</summary>
+    public Box Resized(ImmutableArray<int> counts, bool periodic) =>
+        new([.. Axes.Select(axis => counts[axis] * Spacing(axis))], counts, periodic);
+
+    /// <summary>The cell that an index beyond the edge stands for: its periodic or its mirror image.</summary>
+    public int Image(int index, int axis)
+    {
+        int count = cells[axis];
+        if ((uint)index < (uint)count)
+            return index;
+        int period = isPeriodic ? count : 2 * count, folded = (index % period + period) % period;
+        return folded < count ? folded : period - 1 - folded;
+    }
+
+    /// <summary>A difference of coordinates, to the nearest image if the box is periodic.</summary>
+    public double Separation(double difference, int axis) =>
+        isPeriodic ? difference - lengths[axis] * Math.Round(difference / lengths[axis]) : difference;
+
+    /// <summary>For each site, a term for its index along each axis, all combined.</summary>
+    /// <param name="term">Of the axis and the index.</param>
+    public T[] Tabulate<T>(Func<int, int, T> term, Func<T, T, T> combine)
+    {
+        T[] table = [.. Enumerable.Range(0, cells[0]).Select(index => term(0, index))];
+        for (int axis = 1; axis < Dimensions; axis++)
+        {
+            var larger = new T[table.Length * cells[axis]];
+            for (int index = 0; index < cells[axis]; index++)
+            {
+                T value = term(axis, index);
+                for (int site = 0; site < table.Length; site++)
+                    larger[index * table.Length + site] = combine(table[site], value);
+            }
+            table = larger;
+        }
+        return table;
+    }
+
+    /// <summary>Changes every line of sites along an axis in place.</summary>
+    public void TransformLines(double[] values, int axis, Action<Span<double>> transform)
+    {
+        // Neighbouring lines share their cache lines, so they are copied out and back together.
+        int count = cells[axis], stride = cells.Take(axis).Aggregate(1, (product, size) => product * size);
+        var lines = new double[Math.Min(stride, 8) * count];
+        for (int slab = 0; slab < Sites; slab += stride * count)
+        {
+            for (int first = slab; first < slab + stride; first += 8)
+            {
+                int batch = Math.Min(8, slab + stride - first);
+                for (int index = 0; index < count; index++)
+                {
+                    for (int line = 0; line < batch; line++)
+                        lines[line * count + index] = values[first + index * stride + line];
+                }
+                for (int line = 0; line < batch; line++)
+                    transform(lines.AsSpan(line * count, count));
+                for (int index = 0; index < count; index++)
+                {
+                    for (int line = 0; line < batch; line++)
+                        values[first + index * stride + line] = lines[line * count + index];
+                }
+            }
+        }
+    }
+}

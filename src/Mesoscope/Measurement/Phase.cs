@@ -1,0 +1,27 @@
+using Mesoscope.Measurement.Spectra;
+
+namespace Mesoscope.Measurement;
+
+/// <summary>The kind of stationary state.</summary>
+internal enum Phase { Extinct, Uniform, Patchy, NoiseInducedPattern, TuringPattern }
+
+/// <summary>Classifies a state that has not died out.</summary>
+internal static class Phases
+{
+    /// <summary>The phase; null for a pattern on a uniform state whose stability is unknown.</summary>
+    /// <param name="isStable">Whether the uniform state of the deterministic equation is linearly stable.</param>
+    /// <param name="countsIndividuals">Whether S is in units of individuals, so that it can be held against Poisson's 1.</param>
+    public static Phase? Classify(SpectrumSamples samples, Quantity wavelength, bool? isStable, bool countsIndividuals)
+    {
+        if (wavelength.Estimate is not null)
+            return isStable switch { true => Phase.NoiseInducedPattern, false => Phase.TuringPattern, null => null };
+        int shells = samples.Shells.Count;
+        if (shells < 2)
+            return Phase.Uniform;
+
+        // Patchy: counts in large areas vary twice as much as Poisson counts (S > 1), or as counts in small areas do.
+        var shortWaves = samples.BandOf(shells / 2, shells);
+        var reference = countsIndividuals ? new Band(1 + samples.ShotNoise, 1e6) : shortWaves with { Power = 2 * shortWaves.Power };
+        return PeakTest.LongWavesExceed(samples, reference) ? Phase.Patchy : Phase.Uniform;
+    }
+}

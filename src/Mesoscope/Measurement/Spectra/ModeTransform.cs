@@ -1,0 +1,64 @@
+// The cosine transform from one Fourier transform of the same length: Makhoul, IEEE Trans. Acoust. 28, 27 (1980).
+using System.Numerics;
+
+namespace Mesoscope.Measurement.Spectra;
+
+/// <summary>
+/// Expands a lattice in the real, orthonormal modes of its box, one axis at a time: cos kx + sin kx (Hartley's) if it is
+/// periodic, and otherwise cos kx with k = πn/L, which puts no jump at the edges. The periodic transform is its own inverse.
+/// </summary>
+internal sealed class ModeTransform(Box box)
+{
+    private readonly Line[] lines = [.. box.Cells.Select(count => new Line(count))];
+
+    /// <summary>|k| along an axis of the modes with this index.</summary>
+    public double Wavenumber(int axis, int index) =>
+        Math.PI / box.Lengths[axis] * (box.IsPeriodic ? 2 * Math.Min(index, box.Cells[axis] - index) : index);
+
+    /// <summary>Replaces the values at the sites by the amplitudes of the modes.</summary>
+    public void Apply(double[] values)
+    {
+        foreach (int axis in box.Axes)
+            box.TransformLines(values, axis, box.IsPeriodic ? lines[axis].Hartley : lines[axis].Cosine);
+    }
+
+    private sealed class Line(int count)
+    {
+        private readonly FftFlat.RealFourierTransform? fast = count > 2 && BitOperations.IsPow2(count) ? new(count) : null;
+        private readonly double[] buffer = new double[count + 2];
+        private readonly Complex[] twiddles =
+            [.. Enumerable.Range(0, count / 2 + 1).Select(n => Complex.FromPolarCoordinates(Math.Sqrt(2.0 / count), -Math.PI * n / (2 * count)))];
+
+        public void Hartley(Span<double> line)
+        {
+            line.CopyTo(buffer);
+            var spectrum = Fourier();
+            double scale = 1 / Math.Sqrt(count);
+            line[0] = scale * spectrum[0].Real;
+            for (int n = 1; n <= count / 2; n++)
+                (line[n], line[count - n]) = (scale * (spectrum[n].Real - spectrum[n].Imaginary), scale * (spectrum[n].Real + spectrum[n].Imaginary));
+        }
+
+        public void Cosine(Span<double> line)
+        {
+            for (int site = 0; site < count; site++)
+                buffer[site % 2 == 0 ? site / 2 : count - 1 - site / 2] = line[site];
+            var spectrum = Fourier();
+            line[0] = spectrum[0].Real / Math.Sqrt(count);
+            for (int n = 1; n <= count / 2; n++)
+            {
+                var turned = twiddles[n] * spectrum[n];
+                (line[count - n], line[n]) = (-turned.Imaginary, turned.Real);
+            }
+        }
+
+        private Span<Complex> Fourier()
+        {
+            if (fast is not null)
+                return fast.Forward(buffer);
+            Complex[] all = [.. buffer.Take(count).Select(value => (Complex)value)];
+            MathNet.Numerics.IntegralTransforms.Fourier.Forward(all, MathNet.Numerics.IntegralTransforms.FourierOptions.Matlab);
+            return all;
+        }
+    }
+}

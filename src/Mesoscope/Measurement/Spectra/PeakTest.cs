@@ -1,0 +1,87 @@
+// Both flanks must pass, as in Berger, Technometrics 24, 295 (1982); windows share the level by a weighted Bonferroni rule.
+namespace Mesoscope.Measurement.Spectra;
+
+/// <summary>A range of shells whose power is significantly above that on both sides.</summary>
+/// <param name="Baseline">S on the higher of the two flanks.</param>
+internal sealed record Peak(double Wavenumber, double Baseline);
+
+/// <summary>Tells a peak at k > 0 from the scatter of a spectrum that is flat, only falls, or only rises.</summary>
+internal static class PeakTest
+{
+    /// <summary>The chance of finding a peak where there is none is at most this.</summary>
+    public const double Significance = 0.05;
+
+    /// <summary>A smaller bump could come from aliasing, or from the lattice's anisotropy.</summary>
+    private const double LeastProminence = 1.05;
+
+    /// <summary>The strongest significant peak, or null.</summary>
+    public static Peak? Find(SpectrumSamples samples)
+    {
+        if (samples.IsFlat)
+            return null;
+        var windows = Windows(samples.Shells.Count).ToList();
+        double total = windows.Sum(window => window.Weight), bestScore = double.NegativeInfinity;
+        Peak? best = null;
+        foreach (var (from, to, weight) in windows)
+        {
+            // Dividing by √k prefers a fundamental to a harmonic that is as high.
+            var band = samples.BandOf(from, to);
+            double wavenumber = samples.Shells.Wavenumbers[from..to].Average(), score = band.Power / Math.Sqrt(wavenumber);
+            if (score <= bestScore)
+                continue;
+
+            int beyond = Math.Min(2 * to, samples.Shells.Count);
+            double level = Significance * weight / total;
+            if (FlankBelow(samples, band, level, (from / 2, from), (0, from), (0, from / 2)) is { } longer
+                && FlankBelow(samples, band, level, (to, beyond), (beyond, samples.Shells.Count)) is { } shorter)
+            {
+                (best, bestScore) = (new(wavenumber, Math.Max(longer, shorter) - samples.ShotNoise), score);
+            }
+        }
+        return best;
+    }
+
+    /// <summary>
+    /// Whether the data rules a peak out, as opposed to being too noisy to show one: with 95% confidence, S in no octave is
+    /// half as high again as at the longest waves.
+    /// </summary>
+    public static bool RulesOutPeak(SpectrumSamples samples)
+    {
+        int count = samples.Shells.Count;
+        double longest = samples.BandOf(0, Math.Min(2, count)).Bound(0.05) - samples.ShotNoise;
+        return samples.IsFlat || Octaves(count).Where(from => from >= 2)
+            .All(from => samples.BandOf(from, Math.Min(2 * from, count)).Bound(0.95) - samples.ShotNoise < 1.5 * longest);
+    }
+
+    /// <summary>Whether the power of the long waves, in some range from the longest on, significantly exceeds a given one.</summary>
+    public static bool LongWavesExceed(SpectrumSamples samples, Band reference)
+    {
+        int[] ends = [.. Octaves(Math.Max(2, samples.Shells.Count / 2))];
+        return !samples.IsFlat && ends.Any(end => samples.BandOf(0, end).ChanceOfExceeding(reference) < Significance / ends.Length);
+    }
+
+    private static IEnumerable<int> Octaves(int end)
+    {
+        for (int size = 1; size < end; size *= 2)
+            yield return size;
+    }
+
+    /// <summary>Ranges of every doubling width that overlap by half, weighted to give each octave and each width the same share.</summary>
+    private static IEnumerable<(int From, int To, double Weight)> Windows(int shells)
+    {
+        foreach (int width in Octaves(shells))
+        {
+            int step = Math.Max(1, width / 2);
+            for (int from = step; from + width < shells && from <= 32 * width; from += step)
+                yield return (from, from + width, (double)step / (from + width));
+        }
+    }
+
+    /// <summary>The lowest power among those flanks that lie significantly below the band, or null.</summary>
+    private static double? FlankBelow(SpectrumSamples samples, Band band, double level, params (int From, int To)[] ranges)
+    {
+        Band[] flanks = [.. ranges.Where(range => range.To > range.From).Distinct().Select(range => samples.BandOf(range.From, range.To))];
+        var lowered = band with { Power = band.Power / LeastProminence };
+        return flanks.Where(flank => lowered.ChanceOfExceeding(flank) < level / flanks.Length).Min(flank => (double?)flank.Power);
+    }
+}

@@ -1,0 +1,24 @@
+namespace Mesoscope.Measurement.Spectra;
+
+/// <summary>The modes of a box, gathered by |k| into shells 2π/L wide, from the longest wave to the shortest that cells resolve.</summary>
+/// <param name="Width">2π over the longest side of the box.</param>
+/// <param name="Wavenumbers">The mean |k| in each shell.</param>
+/// <param name="Modes">The real modes in each shell: a cosine and a sine count as two.</param>
+internal sealed record Shells(int Dimensions, double Width, double[] Wavenumbers, double[] Modes)
+{
+    public int Count => Modes.Length;
+}
+
+/// <summary>The structure factor of one snapshot.</summary>
+/// <param name="S">The mean in each shell, with shot noise removed.</param>
+/// <param name="Moments">The mean of S · (|k| − the shell's wavenumber), which tells where in a shell the power lies.</param>
+internal sealed record Spectrum(double Individuals, double[] S, double[] Moments)
+{
+    /// <summary>The root-mean-square variation of the density over its mean, with the shot noise put back.</summary>
+    public double Contrast(Shells shells, double shotNoise) =>
+        Individuals > 0 ? Math.Sqrt(Math.Abs(S.Zip(shells.Modes, (s, modes) => (s + shotNoise) * modes).Sum()) / Individuals) : 0;
+
+    public static Spectrum FromRow(double[] row) => new(row[0], row[1..(row.Length / 2 + 1)], row[(row.Length / 2 + 1)..]);
+
+    public double[] ToRow() => [Individuals, .. S, .. Moments];
+}

@@ -1,0 +1,63 @@
+namespace Mesoscope.Measurement.Spectra;
+
+/// <summary>
+/// A mean spectrum above a baseline, as a continuous function of u = ln k: its modes, each spread into a Gaussian. Broad peaks
+/// have a long tail in k and are nearly symmetric in u, so that smoothing hardly moves them.
+/// </summary>
+internal sealed class SmoothedSpectrum
+{
+    private readonly double[] positions, weights;
+
+    /// <param name="s">S in each shell.</param>
+    /// <param name="positions">The u at which each shell's power lies.</param>
+    public SmoothedSpectrum(Shells shells, double[] s, double[] positions, double baseline)
+    {
+        // Modes crowd as k^d du; dividing by that makes the sum over modes an integral over u.
+        this.positions = positions;
+        weights = [.. s.Select((value, shell) =>
+            (value - baseline) * shells.Modes[shell] / Math.Pow(shells.Wavenumbers[shell] / shells.Width, shells.Dimensions))];
+    }
+
+    /// <summary>The summit that is reached by walking uphill.</summary>
+    /// <param name="width">The standard deviation of the Gaussian.</param>
+    public double Summit(double start, double width)
+    {
+        double u = start;
+        for (double step = width / 4; step > width / 100; step /= 8)
+        {
+            var (left, centre, right) = (At(u - step, width), At(u, width), At(u + step, width));
+            while (right > centre && u < positions[^1])
+                (u, left, centre, right) = (u + step, centre, right, At(u + 2 * step, width));
+            while (left > centre && u > positions[0])
+                (u, left, centre, right) = (u - step, At(u - 2 * step, width), left, centre);
+            if (centre > Math.Max(left, right))
+                u += step / 2 * (right - left) / (2 * centre - left - right);
+        }
+        return u;
+    }
+
+    /// <summary>Half the width of the peak at half its height, up to 1.</summary>
+    public double HalfWidth(double summit, double width)
+    {
+        double half = At(summit, width) / 2;
+        double Reach(int direction)
+        {
+            double distance = 0;
+            while (distance < 1 && At(summit + direction * distance, width) > half)
+                distance += width / 4;
+            return distance;
+        }
+        return (Reach(-1) + Reach(1)) / 2;
+    }
+
+    private double At(double u, double width)
+    {
+        double sum = 0;
+        for (int shell = 0; shell < positions.Length; shell++)
+        {
+            if ((positions[shell] - u) / width is > -6 and < 6 and var distance)
+                sum += weights[shell] * Math.Exp(-distance * distance / 2);
+        }
+        return sum;
+    }
+}

@@ -1,0 +1,107 @@
+// The window and the aliased shot noise of cloud-in-cell counts: Jing, Astrophys. J. 620, 559 (2005).
+using Mesoscope.Models;
+
+namespace Mesoscope.Measurement.Spectra;
+
+/// <summary>
+/// S(k) = ⟨|δn_k|²⟩ / N less the shot noise, averaged over shells. Points are shared out linearly on a mesh twice as fine as
+/// the box's cells, so that aliasing stays below 2% of S even if S does not fall with k.
+/// </summary>
+internal sealed class StructureFactor
+{
+    private const int LargestMesh = 1 << 24;
+
+    private readonly Box mesh;
+    private readonly ModeTransform transform;
+    private readonly Mode[] modes;
+    private readonly double[] values;
+
+    public StructureFactor(Box box, bool ofPoints)
+    {
+        mesh = ofPoints && (long)box.Sites << box.Dimensions <= LargestMesh ? box.Refined(2) : box;
+        transform = new(mesh);
+        double[] squares = mesh.Tabulate((axis, index) => Math.Pow(transform.Wavenumber(axis, index), 2), (a, b) => a + b);
+        double width = 2 * Math.PI / box.Lengths.Max(), highest = Math.PI / mesh.Resolution / (ofPoints ? 2 : 1);
+        int count = (int)(highest / width + 1e-6);
+
+        // Cosine modes lie half as far apart, and go two to a shell: a symmetric profile has no power in every other one.
+        double edge = box.IsPeriodic ? 0.5 : 0.25;
+        int ShellOf(int site) => Math.Max(0, (int)Math.Ceiling(Math.Sqrt(squares[site]) / width - edge) - 1);
+        int[] sites = [.. Enumerable.Range(1, mesh.Sites - 1).Where(site => ShellOf(site) < count)];
+
+        Shells = new(box.Dimensions, width, new double[count], new double[count]);
+        foreach (int site in sites)
+        {
+            int shell = ShellOf(site);
+            Shells.Wavenumbers[shell] += (Math.Sqrt(squares[site]) - Shells.Wavenumbers[shell]) / ++Shells.Modes[shell];
+        }
+        double[]? windows = ofPoints ? PerMode(phase => phase == 0 ? 1 : Math.Pow(Math.Sin(phase) / phase, 4)) : null;
+        double[]? noises = ofPoints ? PerMode(phase => 1 - 2.0 / 3 * Math.Pow(Math.Sin(phase), 2)) : null;
+        modes = Array.ConvertAll(sites, site => new Mode(
+            site, ShellOf(site), (float)(Math.Sqrt(squares[site]) - Shells.Wavenumbers[ShellOf(site)]), 1 / (windows?[site] ?? 1), noises?[site] ?? 1));
+        values = squares;
+    }
+
+    public Shells Shells { get; }
+
+    /// <summary>The spectrum of a census; zero where there is nobody.</summary>
+    public Spectrum Measure(Census census)
+    {
+        var spectrum = new Spectrum(census.Individuals, new double[Shells.Count], new double[Shells.Count]);
+        double mean = spectrum.Individuals / mesh.Sites;
+        if (!(mean > 0 && double.IsNormal(mean)))
+            return spectrum;
+
+        if (census.Points is { } points)
+            ShareOut(points);
+        else
+            census.Counts.CopyTo(values, 0);
+        foreach (ref double value in values.AsSpan())
+            value = value / mean - 1;
+        transform.Apply(values);
+
+        double shotNoise = census.HasShotNoise ? 1 : 0;
+        foreach (var (site, shell, offset, gain, noise) in modes)
+        {
+            double share = (mean * values[site] * values[site] - shotNoise * noise) * gain / Shells.Modes[shell];
+            spectrum.S[shell] += share;
+            spectrum.Moments[shell] += share * offset;
+        }
+        return spectrum;
+    }
+
+    /// <summary>The product over the axes of a function of k dx / 2.</summary>
+    private double[] PerMode(Func<double, double> factor) =>
+        mesh.Tabulate((axis, index) => factor(transform.Wavenumber(axis, index) * mesh.Spacing(axis) / 2), (a, b) => a * b);
+
+    /// <summary>Shares each point between the nearest two cell centres along each axis.</summary>
+    private void ShareOut(PointSet points)
+    {
+        Array.Clear(values);
+        Span<int> sites = stackalloc int[8];
+        Span<double> shares = stackalloc double[8];
+        double[] perLength = [.. mesh.Axes.Select(axis => 1 / mesh.Spacing(axis))];
+        for (int point = 0, total = points.Count; point < total; point++)
+        {
+            (sites[0], shares[0]) = (0, 1);
+            int corners = 1;
+            for (int axis = 0, stride = 1; axis < perLength.Length; stride *= mesh.Cells[axis++], corners *= 2)
+            {
+                double position = points.Coordinates[axis][point] * perLength[axis] - 0.5, below = Math.Floor(position);
+                int lower = stride * mesh.Image((int)below, axis), upper = stride * mesh.Image((int)below + 1, axis);
+                for (int corner = 0; corner < corners; corner++)
+                {
+                    (sites[corners + corner], shares[corners + corner]) = (sites[corner] + upper, shares[corner] * (position - below));
+                    (sites[corner], shares[corner]) = (sites[corner] + lower, shares[corner] - shares[corners + corner]);
+                }
+            }
+            for (int corner = 0; corner < corners; corner++)
+                values[sites[corner]] += shares[corner];
+        }
+    }
+
+    /// <param name="Offset">|k| less the shell's wavenumber.</param>
+    /// <param name="Gain">One over the squared window.</param>
+    /// <param name="Noise">The power of independent individuals.</param>
+    private readonly record struct Mode(int Site, int Shell, float Offset, double Gain, double Noise);
+}

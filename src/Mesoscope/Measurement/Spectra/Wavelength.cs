@@ -1,0 +1,115 @@
+// The smoothing bias is removed by the generalised jackknife of Schucany and Sommers, J. Am. Stat. Assoc. 72, 420 (1977).
+using MathNet.Numerics.Statistics;
+using Mesoscope.Sampling;
+using static System.FormattableString;
+
+namespace Mesoscope.Measurement.Spectra;
+
+/// <summary>2π over the wavenumber at which the spectrum peaks, interpolated between modes.</summary>
+internal sealed class Wavelength
+{
+    private const int FewestForJackknife = 4, MostGroups = 32, Resamples = 100;
+
+    private readonly SpectrumSamples samples;
+    private readonly Shells shells;
+    private readonly double[] mean, positions;
+    private readonly double baseline, width, summit;
+
+    private Wavelength(SpectrumSamples samples, Peak peak)
+    {
+        (this.samples, shells, baseline) = (samples, samples.Shells, peak.Baseline);
+        (mean, positions) = Average(samples.Replicas);
+
+        // A broad, noisy peak is smoothed by a part of its own width; a sharp one only enough to bridge the modes.
+        var smoothed = new SmoothedSpectrum(shells, mean, positions, baseline);
+        double least = Math.Max(0.7 * shells.Width / peak.Wavenumber, 0.08), rough = smoothed.Summit(Math.Log(peak.Wavenumber), least);
+        width = Math.Max(least, 0.5 * smoothed.HalfWidth(rough, least));
+        summit = smoothed.Summit(rough, width);
+    }
+
+    public static Quantity Of(SpectrumSamples samples)
+    {
+        if (samples.Shells.Count < 3)
+            return Quantity.Undecided("the box has too few cells to show a peak");
+        if (samples.IsFlat)
+            return Quantity.Absent("no peak: the density is uniform");
+        if (PeakTest.Find(samples) is { } peak)
+            return new Wavelength(samples, peak).Measure();
+        return PeakTest.RulesOutPeak(samples)
+            ? Quantity.Absent("no peak: the spectrum does not rise above its value at the longest waves")
+            : Quantity.Undecided("no significant peak; more data could still show a weak one");
+    }
+
+    private Quantity Measure()
+    {
+        var (k, correction) = Locate(mean, positions);
+        var estimate = Scatter(k).Widen(k * correction / 2);
+
+        // A pattern locks into the modes of its box, and every replica may choose the same one.
+        double waves = k / shells.Width, locking = shells.Width / Math.Sqrt(12 * (waves < 3 ? 1 : samples.Replicas.Count));
+        bool isLocked = (waves < 3 || IsSharp()) && locking > estimate.Error;
+        if (isLocked)
+            estimate = new(k, locking);
+        return Quantity.Of(
+            new(2 * Math.PI / k, 2 * Math.PI * estimate.Error / (k * k), estimate.DegreesOfFreedom),
+            isLocked && waves < 10 ? Invariant($"the box holds only {waves:F1} wavelengths, which sets the error") : null);
+    }
+
+    /// <summary>Smoothing shifts the summit of a skewed peak in proportion to the squared width, so two widths extrapolate to none.</summary>
+    /// <returns>The wavenumber, and the relative size of that correction.</returns>
+    private (double Wavenumber, double Correction) Locate(double[] s, double[] at)
+    {
+        var smoothed = new SmoothedSpectrum(shells, s, at, baseline);
+        double fine = smoothed.Summit(summit, width), coarse = smoothed.Summit(fine, Math.Sqrt(2) * width);
+        return (Math.Exp(fine + Math.Clamp(fine - coarse, -width, width)), Math.Abs(fine - coarse));
+    }
+
+    private Estimate Scatter(double k) => samples.Replicas.Count switch
+    {
+        1 => new(k, ErrorFromModes()),
+        < FewestForJackknife => new(k, Math.Max(ErrorFromModes(), ErrorFromReplicas())),
+        var count => new(k, ErrorFromReplicas(), Math.Min(count, MostGroups) - 1),
+    };
+
+    /// <summary>The jackknife: each replica, or each group of many, is left out in turn.</summary>
+    private double ErrorFromReplicas()
+    {
+        int groups = Math.Min(samples.Replicas.Count, MostGroups);
+        var summits = Enumerable.Range(0, groups)
+            .Select(omitted => Average([.. samples.Replicas.Where((_, replica) => replica % groups != omitted)]))
+            .Select(rest => Locate(rest.S, rest.Positions).Wavenumber);
+        return Math.Sqrt((groups - 1) * summits.PopulationVariance());
+    }
+
+    /// <summary>Redraws each shell's power from the χ² law that its modes and its correlation time give.</summary>
+    private double ErrorFromModes()
+    {
+        var random = new RandomStream(1);
+        Band[] bands = [.. mean.Select((_, shell) => samples.BandOf(shell, shell + 1))];
+        return Enumerable.Range(0, Resamples)
+            .Select(_ => Array.ConvertAll(bands, band => band.Scattered(random.NextNormal()) - samples.ShotNoise))
+            .Select(redrawn => Locate(redrawn, positions).Wavenumber)
+            .StandardDeviation();
+    }
+
+    /// <summary>Whether the peak is no more than about two shells wide.</summary>
+    private bool IsSharp()
+    {
+        double Height(int shell) => shell >= 0 && shell < shells.Count ? mean[shell] - baseline : 0;
+        int nearest = (int)Math.Round(Math.Exp(summit) / shells.Width) - 1, top = Enumerable.Range(nearest - 1, 3).MaxBy(Height);
+        return Height(top) > 2 * (Height(top - 2) + Height(top + 2));
+    }
+
+    private (double[] S, double[] Positions) Average(IReadOnlyList<Spectrum[]> replicas)
+    {
+        var (s, at) = (new double[shells.Count], new double[shells.Count]);
+        for (int shell = 0; shell < s.Length; shell++)
+        {
+            s[shell] = replicas.Average(frames => frames.Average(frame => frame.S[shell]));
+            double moment = replicas.Average(frames => frames.Average(frame => frame.Moments[shell])), power = s[shell] + samples.ShotNoise;
+            double offset = power > 0 ? Math.Clamp(moment / power / shells.Width, -0.6, 0.6) : 0;
+            at[shell] = Math.Log(shells.Wavenumbers[shell] + offset * shells.Width);
+        }
+        return (s, at);
+    }
+}

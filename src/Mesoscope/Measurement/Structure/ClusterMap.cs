@@ -1,0 +1,40 @@
+using Mesoscope.Models;
+
+namespace Mesoscope.Measurement.Structure;
+
+/// <summary>The clusters of one snapshot in the plane, and the hexagonal order of their centres.</summary>
+/// <param name="Order">For each cluster; null if it takes no part in the triangulation, or its neighbours are in doubt.</param>
+/// <param name="RingWidth">Of the rings in which g₆ is averaged.</param>
+internal sealed record ClusterMap(Box Box, IReadOnlyList<Cluster> Clusters, IReadOnlyList<LocalOrder?> Order, double RingWidth)
+{
+    /// <summary>The smoothing for clusters is the pattern's wavelength over this.</summary>
+    public const double SmoothingsInWavelength = 8;
+
+    /// <summary>A stray fragment, below this share of the mean size, would turn its six neighbours into defects.</summary>
+    private const double Fragment = 0.2;
+
+    public static ClusterMap Of(Census census, double smoothing)
+    {
+        var clusters = Structure.Clusters.Find(census, smoothing);
+        var order = new LocalOrder?[clusters.Count];
+        if (clusters.Count > 0 && !clusters.Any(cluster => cluster.Spans))
+        {
+            double least = Fragment * clusters.Average(cluster => cluster.Size);
+            int[] members = [.. Enumerable.Range(0, clusters.Count).Where(index => clusters[index].Size >= least)];
+            foreach (var (index, local) in members.Zip(HexagonalOrder.Of([.. members.Select(i => (clusters[i].X, clusters[i].Y))], census.Box)))
+                order[index] = local;
+        }
+        return new(census.Box, clusters, order, 2 * smoothing);
+    }
+
+    /// <summary>Takes each point as a centre of its own, as for a map of trees or of nests.</summary>
+    public static ClusterMap OfCentres(PointSet points, Box box)
+    {
+        (double X, double Y)[] centres = [.. points.Coordinates[0].Zip(points.Coordinates[1])];
+        return new(
+            box,
+            [.. centres.Select(centre => new Cluster(centre.X, centre.Y, Size: 1))],
+            HexagonalOrder.Of(centres, box),
+            Math.Sqrt(box.Volume / centres.Length) / 4);
+    }
+}

@@ -1,0 +1,58 @@
+namespace Mesoscope.Measurement.Structure;
+
+/// <summary>The measures of structure, with their errors.</summary>
+/// <param name="replicas">Independent series of sums: runs over time, or the parts of one snapshot with one entry each.</param>
+/// <param name="ringWidth">That of the <see cref="ClusterMap"/>s.</param>
+internal sealed class ClusterStatistics(IReadOnlyList<IReadOnlyList<ClusterSums>> replicas, double ringWidth)
+{
+    /// <summary>The least that a box must hold, on average, for a measure to mean something.</summary>
+    private const int FewestClusters = 4, FewestCentres = 12;
+
+    /// <summary>The names of the measures that lie between 0 and 1.</summary>
+    public static ImmutableArray<string> Fractions { get; } = ["psi6", "five_fold", "seven_fold"];
+
+    /// <summary>The names of all measures.</summary>
+    public static ImmutableArray<string> Names { get; } = ["cluster_density", "cluster_size", .. Fractions];
+
+    /// <summary>How many clusters a region of this area holds that reach across it.</summary>
+    public double Spanning(double area) => Within(area, sums => sums.Spanning);
+
+    /// <summary>The measures that a box of this area holds enough clusters for.</summary>
+    /// <param name="tolerance">The change that matters in a measure, given its name and its mean.</param>
+    public IEnumerable<(string Name, Quantity Value)> Quantities(double area, Func<string, double, double> tolerance)
+    {
+        (string, Quantity) Ratio(string name, Func<ClusterSums, double> numerator, Func<ClusterSums, double> denominator) =>
+            (name, StationaryMean.Of(StationaryMean.Ratio(replicas, numerator, denominator)!, mean => tolerance(name, mean)));
+
+        if (Within(area, sums => sums.Clusters) >= FewestClusters)
+        {
+            yield return Ratio("cluster_density", sums => sums.Clusters, sums => sums.Area);
+            yield return Ratio("cluster_size", sums => sums.Individuals, sums => sums.Clusters);
+        }
+        if (Within(area, sums => sums.Centres) >= FewestCentres)
+        {
+            yield return Ratio("psi6", sums => sums.Psi6, sums => sums.Centres);
+            yield return Ratio("five_fold", sums => sums.FiveFold, sums => sums.Centres);
+            yield return Ratio("seven_fold", sums => sums.SevenFold, sums => sums.Centres);
+        }
+    }
+
+    /// <summary>The share of clusters from each size up to twice that size, where there are any.</summary>
+    public IEnumerable<(double Size, Estimate Share)> SizeDistribution() =>
+        from bin in Enumerable.Range(0, ClusterSums.SizeBins)
+        where Total(sums => sums.OfSize(bin)) > 0
+        select (Math.ScaleB(1, bin + ClusterSums.SmallestSize), Average(sums => sums.OfSize(bin), sums => sums.Clusters));
+
+    /// <summary>g₆(r) = ⟨Re ψ₆(0) ψ₆*(r)⟩ at the middle of each ring that holds enough pairs.</summary>
+    public IEnumerable<(double Distance, Estimate G6)> HexagonalCorrelation() =>
+        from ring in Enumerable.Range(0, ClusterSums.Rings)
+        where Total(sums => sums.Pairs(ring)) >= 30
+        select ((ring + 0.5) * ringWidth, Average(sums => sums.Alignment(ring), sums => sums.Pairs(ring)));
+
+    private Estimate Average(Func<ClusterSums, double> numerator, Func<ClusterSums, double> denominator) =>
+        StationaryMean.Average(StationaryMean.Ratio(replicas, numerator, denominator)!);
+
+    private double Total(Func<ClusterSums, double> sum) => replicas.Sum(series => series.Sum(sum));
+
+    private double Within(double area, Func<ClusterSums, double> sum) => area * Total(sum) / Total(sums => sums.Area);
+}

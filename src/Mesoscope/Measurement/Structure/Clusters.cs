@@ -1,0 +1,103 @@
+// Clusters at an edge are made up for by the weights of Miles (1974) and Lantuéjoul (1978).
+namespace Mesoscope.Measurement.Structure;
+
+/// <summary>A connected region of high density in the plane.</summary>
+/// <param name="X">With <paramref name="Y"/>, the centre of mass.</param>
+/// <param name="Size">The individuals in it.</param>
+/// <param name="Weight">
+/// 1 in a periodic box. Otherwise 0 if an edge cuts it, and else one over the chance that an edge misses a cluster of its extent.
+/// </param>
+/// <param name="Spans">Whether it reaches across the whole box, and so has no centre to speak of.</param>
+internal readonly record struct Cluster(double X, double Y, double Size, double Weight = 1, bool Spans = false);
+
+/// <summary>
+/// Finds clusters by one rule for every level: smooth the counts with a Gaussian, keep the cells that then lie above the mean,
+/// and join those that share a side.
+/// </summary>
+internal static class Clusters
+{
+    /// <summary>Round-off does not lift a cell above the mean.</summary>
+    private const double AboveMean = 1 + 1e-9;
+
+    private static readonly (int X, int Y)[] Steps = [(1, 0), (-1, 0), (0, 1), (0, -1)];
+
+    /// <param name="smoothing">The Gaussian's standard deviation.</param>
+    public static List<Cluster> Find(Census census, double smoothing)
+    {
+        double threshold = AboveMean * census.Individuals / census.Box.Sites;
+        bool[] isFree = Array.ConvertAll(Smooth(census, smoothing), count => count > threshold);
+        var (clusters, cells) = (new List<Cluster>(), new List<(int X, int Y)>());
+        for (int site = 0; site < isFree.Length; site++)
+        {
+            if (!isFree[site])
+                continue;
+            Flood(census.Box, isFree, site, cells);
+            if (Describe(census, cells) is { Size: > 0 } cluster)
+                clusters.Add(cluster);
+        }
+        return clusters;
+    }
+
+    private static double[] Smooth(Census census, double smoothing)
+    {
+        var (box, values) = (census.Box, (double[])census.Counts.Clone());
+        foreach (int axis in box.Axes)
+        {
+            double sigma = smoothing / box.Spacing(axis);
+            int reach = (int)Math.Min(Math.Ceiling(4 * sigma), box.Cells[axis]);
+            double[] kernel = [.. Enumerable.Range(-reach, 2 * reach + 1).Select(offset => Math.Exp(-offset * offset / (2 * sigma * sigma)))];
+            var (total, padded) = (kernel.Sum(), new double[box.Cells[axis] + 2 * reach]);
+            box.TransformLines(values, axis, line =>
+            {
+                for (int index = 0; index < padded.Length; index++)
+                    padded[index] = line[box.Image(index - reach, axis)] / total;
+                for (int index = 0; index < line.Length; index++)
+                {
+                    double sum = 0;
+                    for (int tap = 0; tap < kernel.Length; tap++)
+                        sum += kernel[tap] * padded[index + tap];
+                    line[index] = sum;
+                }
+            });
+        }
+        return values;
+    }
+
+    /// <summary>Gathers the cells connected to a site. Their indices run on beyond a periodic edge, so a cluster stays in one piece.</summary>
+    private static void Flood(Box box, bool[] isFree, int start, List<(int X, int Y)> cells)
+    {
+        cells.Clear();
+        cells.Add((start % box.Cells[0], start / box.Cells[0]));
+        isFree[start] = false;
+        for (int next = 0; next < cells.Count; next++)
+        {
+            foreach (var step in Steps)
+            {
+                // The mirror image across a closed edge is the cell itself, which is taken already.
+                var cell = (cells[next].X + step.X, cells[next].Y + step.Y);
+                ref bool free = ref isFree[SiteOf(box, cell)];
+                if (free)
+                    cells.Add(cell);
+                free = false;
+            }
+        }
+    }
+
+    private static Cluster Describe(Census census, List<(int X, int Y)> cells)
+    {
+        var box = census.Box;
+        double size = cells.Sum(cell => census.Counts[SiteOf(box, cell)]);
+        (double Centre, double Weight, bool Spans) Along(int axis, Func<(int X, int Y), int> index)
+        {
+            int first = cells.Min(index), last = cells.Max(index), count = box.Cells[axis], extent = last - first + 1;
+            double centre = cells.Sum(cell => (index(cell) + 0.5) * census.Counts[SiteOf(box, cell)]) / size;
+            double weight = box.IsPeriodic ? 1 : first == 0 || last == count - 1 ? 0 : count / (count - 1.0 - extent);
+            return ((centre - count * Math.Floor(centre / count)) * box.Spacing(axis), weight, extent >= count);
+        }
+
+        var (x, y) = (Along(0, cell => cell.X), Along(1, cell => cell.Y));
+        return new(x.Centre, y.Centre, size, x.Weight * y.Weight, x.Spans || y.Spans);
+    }
+
+    private static int SiteOf(Box box, (int X, int Y) cell) => box.Image(cell.X, 0) + box.Cells[0] * box.Image(cell.Y, 1);
+}

@@ -1,0 +1,94 @@
+// The bond-orientational order of Nelson and Halperin, Phys. Rev. B 19, 2457 (1979).
+using System.Numerics;
+using Mesoscope.Sampling;
+using NetTopologySuite.Geometries;
+using NetTopologySuite.Triangulate;
+using NetTopologySuite.Triangulate.QuadEdge;
+
+namespace Mesoscope.Measurement.Structure;
+
+/// <summary>The surroundings of one point in the Delaunay triangulation.</summary>
+/// <param name="Psi6">The mean of exp(6iθ) over the directions θ to the neighbours.</param>
+internal readonly record struct LocalOrder(int Neighbours, Complex Psi6);
+
+/// <summary>Finds the neighbours and ψ₆ of points in the plane.</summary>
+internal static class HexagonalOrder
+{
+    /// <summary>In mean spacings: how far periodic images are laid out, and how near a closed edge neighbours are in doubt.</summary>
+    private const double ImageMargin = 5, EdgeMargin = 1.5;
+
+    /// <summary>The order at each point; null near a closed edge or a wide void, where a neighbour may be missing.</summary>
+    public static LocalOrder?[] Of(IReadOnlyList<(double X, double Y)> points, Box box)
+    {
+        if (points.Count < 3)
+            return new LocalOrder?[points.Count];
+        double spacing = Math.Sqrt(box.Volume / points.Count), width = box.Lengths[0] / spacing, height = box.Lengths[1] / spacing;
+        var vertices = Vertices(points, spacing).ToList();
+        var (sums, isInDoubt) = (new LocalOrder[points.Count], new bool[points.Count]);
+        var triangulation = Triangulate(box.IsPeriodic ? [.. vertices, .. Images(vertices, width, height)] : vertices);
+        foreach (var edge in triangulation.GetEdges().SelectMany(edge => new[] { edge, edge.Sym }).Where(edge => edge.Orig.Z >= 0))
+        {
+            int point = (int)edge.Orig.Z;
+            var bond = Between(edge.Orig, edge.Dest);
+            if (triangulation.IsFrameVertex(edge.Dest) || (box.IsPeriodic && bond.Magnitude > ImageMargin))
+                isInDoubt[point] = true;
+            else if (HasVoronoiSide(edge))
+                sums[point] = new(sums[point].Neighbours + 1, sums[point].Psi6 + Complex.FromPolarCoordinates(1, 6 * bond.Phase));
+        }
+
+        bool IsNearEdge(Vertex at) => Math.Min(Math.Min(at.X, width - at.X), Math.Min(at.Y, height - at.Y)) < EdgeMargin;
+        return [.. sums.Select(LocalOrder? (sum, point) =>
+            isInDoubt[point] || sum.Neighbours == 0 || (!box.IsPeriodic && IsNearEdge(vertices[point]))
+                ? null
+                : sum with { Psi6 = sum.Psi6 / sum.Neighbours })];
+    }
+
+    /// <summary>In units of the spacing, with the index as z. A tiny shake keeps lattices clear of degenerate triangles.</summary>
+    private static IEnumerable<Vertex> Vertices(IReadOnlyList<(double X, double Y)> points, double spacing)
+    {
+        var random = new RandomStream(1);
+        return points.Select((point, index) =>
+            new Vertex(point.X / spacing + 1e-6 * random.NextUniform(), point.Y / spacing + 1e-6 * random.NextUniform(), index));
+    }
+
+    private static IEnumerable<Vertex> Images(List<Vertex> vertices, double width, double height) =>
+        from across in Enumerable.Range(-1, 3)
+        from up in Enumerable.Range(-1, 3)
+        where across != 0 || up != 0
+        from vertex in vertices
+        let x = vertex.X + across * width
+        let y = vertex.Y + up * height
+        where Math.Max(Math.Max(-x, x - width), Math.Max(-y, y - height)) < ImageMargin
+        select new Vertex(x, y, -1);
+
+    private static QuadEdgeSubdivision Triangulate(List<Vertex> vertices)
+    {
+        var bounds = new Envelope(vertices.Select(vertex => vertex.Coordinate));
+        bounds.ExpandBy(1);
+        var subdivision = new QuadEdgeSubdivision(bounds, 0);
+
+        // Each insertion walks from the last. A sparse sample goes first and keeps triangles round, then strips are swept to and fro.
+        var triangulator = new IncrementalDelaunayTriangulator(subdivision) { ForceConvex = false };
+        triangulator.InsertSites([.. vertices.Index()
+            .Select(each => (Round: each.Index % 13 == 0 ? 0 : 1, Strip: (int)Math.Floor(each.Item.Y / 4), Vertex: each.Item))
+            .OrderBy(each => (each.Round, each.Strip, each.Strip % 2 == 0 ? each.Vertex.X : -each.Vertex.X))
+            .Select(each => each.Vertex)]);
+        return subdivision;
+    }
+
+    /// <summary>
+    /// The Voronoi side that crosses a bond is (cot α + cot β) / 2 times as long as it, with α and β the opposite angles. The
+    /// diagonal of a square has none, and joins no neighbours.
+    /// </summary>
+    private static bool HasVoronoiSide(QuadEdge edge)
+    {
+        double Cotangent(Vertex apex)
+        {
+            var turn = Between(apex, edge.Dest) * Complex.Conjugate(Between(apex, edge.Orig));
+            return turn.Real / Math.Abs(turn.Imaginary);
+        }
+        return Cotangent(edge.ONext.Dest) + Cotangent(edge.OPrev.Dest) > 1e-4;
+    }
+
+    private static Complex Between(Vertex from, Vertex to) => new(to.X - from.X, to.Y - from.Y);
+}

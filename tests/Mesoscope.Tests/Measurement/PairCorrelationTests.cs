@@ -1,0 +1,46 @@
+using CsCheck;
+using Mesoscope.Measurement;
+using Mesoscope.Sampling;
+
+namespace Mesoscope.Tests.Measurement;
+
+internal sealed class PairCorrelationTests
+{
+    [Test]
+    public void ItEqualsTheSumOverPairsOfCells() =>
+        Gen.Select(Gen.Int[2, 7].Array[1, 3], Gen.Bool, Gen.ULong).Sample((cells, isPeriodic, seed) =>
+        {
+            var box = Samples.UnitCells(isPeriodic, cells);
+            var census = Census.Of(Samples.Poisson(box, 50, new RandomStream(seed)), box);
+            double[] measured = new PairCorrelation(box).Measure(census);
+            int[][] indices = box.Tabulate((_, index) => new[] { index }, (a, b) => [.. a, .. b]);
+            double mean = 50.0 / box.Sites;
+            var rings =
+                from a in Enumerable.Range(0, box.Sites)
+                from b in Enumerable.Range(0, box.Sites)
+                let distance = Math.Sqrt(box.Axes.Sum(axis => Math.Pow(box.Separation(indices[a][axis] - indices[b][axis], axis), 2)))
+                group (census.Counts[a] - mean) * (census.Counts[b] - mean) - (a == b ? census.Counts[a] : 0) by (int)Math.Round(distance);
+            Assert.That(
+                measured,
+                Is.EqualTo(rings.OrderBy(ring => ring.Key).Take(measured.Length).Select(ring => 1 + ring.Average() / (mean * mean))).Within(1e-9));
+        }, seed: "0000000000001", iter: 40, threads: 1);
+
+    [Test]
+    public void ParticlesDrawnFromAFieldHaveItsPairCorrelation()
+    {
+        var (box, random) = (Samples.UnitCells(true, 16), new RandomStream(1));
+        double[] field = [.. Enumerable.Range(0, 16).Select(site => 3 + 2 * double.CosPi(site / 4.0))];
+        var pairs = new PairCorrelation(box);
+        double[][] drawn = [.. Enumerable.Range(0, 2000).Select(_ => pairs.Measure(
+            new(box, [.. field.Select(mean => (double)Enumerable.Range(0, 500).Count(_ => random.NextUniform() < mean / 500))], true)))];
+        double[] exact = [.. pairs.Distances.Select(r => 1 + 2.0 / 9 * double.CosPi(r / 4))];
+
+        Assert.That(pairs.Measure(new(box, field, HasShotNoise: false)), Is.EqualTo(exact).Within(1e-12));
+        foreach (var (ring, g) in exact.Index())
+        {
+            // Dividing by the sample's own mean lowers g by the share 1/N.
+            var mean = Estimate.Mean([.. drawn.Select(sample => sample[ring])]);
+            Assert.That(mean.Value, Is.EqualTo(g * (1 - 1.0 / 48)).Within(4 * mean.Error));
+        }
+    }
+}

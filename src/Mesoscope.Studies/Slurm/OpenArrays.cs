@@ -1,0 +1,55 @@
+using Mesoscope.Models;
+using Mesoscope.Studies.Jobs;
+
+namespace Mesoscope.Studies.Slurm;
+
+/// <summary>The arrays that earlier runs left in a result folder.</summary>
+internal static class OpenArrays
+{
+    /// <summary>An array whose list is damaged is named and cancelled, since nobody can tell what it would bring.</summary>
+    public static List<Submission> Load(string resultFolder, Cluster cluster, Action<string> warn, CancellationToken cancellation)
+    {
+        List<Submission> submissions = [];
+        foreach (string name in Submission.NamesIn(resultFolder))
+        {
+            try
+            {
+                submissions.Add(Submission.Load(resultFolder, name));
+            }
+            catch (InvalidDataException)
+            {
+                warn($"{Submission.PathOf(resultFolder, name)} is damaged. Its tasks are cancelled, and their jobs run again.");
+                var unknown = new Submission(resultFolder, name, [], 0);
+                cluster.Cancel(unknown, cancellation);
+                unknown.Retire(_ => false);
+            }
+        }
+        return submissions;
+    }
+
+    /// <summary>Makes sure that no task is writing to the folder, before a local run does.</summary>
+    /// <exception cref="InputException">Tasks are alive, or may be.</exception>
+    public static void Close(string resultFolder, Cluster cluster, Action<string> warn, CancellationToken cancellation)
+    {
+        var submissions = Load(resultFolder, cluster, warn, cancellation);
+        if (submissions.Count == 0)
+            return;
+
+        // Where there is no squeue at all, the folder has been copied off the cluster.
+        var queue = cluster.Query(submissions, out var failure, cancellation) ?? [];
+        if (failure is not null)
+        {
+            throw new Origin(resultFolder).Error(
+                $"Slurm tasks may be working in this folder, and squeue does not answer ({failure.Complaint}).",
+                $"Try again later or, if they have ended, delete {Path.Combine(JobStore.FolderIn(resultFolder), "slurm")}.");
+        }
+        var alive = queue.Where(task => !task.Value.HasEnded).Select(task => task.Key.Name).Distinct().ToList();
+        if (alive.Count > 0)
+        {
+            throw new Origin(resultFolder).Error(
+                "This folder is in use by Slurm tasks.",
+                $"Add --slurm to follow them, or stop them with {string.Join(" and ", alive.Select(name => $"scancel --name={name}"))}.");
+        }
+        submissions.ForEach(submission => submission.Retire(_ => false));
+    }
+}

@@ -1,0 +1,205 @@
+using Mesoscope.Levels;
+using Mesoscope.Models;
+using Mesoscope.Studies.Jobs;
+
+namespace Mesoscope.Studies.Slurm;
+
+/// <summary>
+/// Runs jobs as Slurm arrays. One rule serves the first submission, picking up and retrying alike: a job is submitted when it has
+/// no output and no task is expected to bring one. Tasks go on when the runner is interrupted.
+/// </summary>
+internal sealed class SlurmRunner : IJobRunner, IDisposable
+{
+    private static readonly TimeSpan LongestOutage = TimeSpan.FromMinutes(30);
+    private readonly string resultFolder;
+    private readonly Cluster cluster;
+    private readonly Action<string> tell;
+    private readonly JobStore store;
+    private readonly List<ArrayWatch> arrays;
+    private readonly Dictionary<JobKey, int> fruitlessTries = [];
+    private readonly HashSet<string> told = [];
+    private int largestArray;
+
+    // The time spent in waiting, which unlike the clock stands still while the machine sleeps.
+    private TimeSpan now, lastAnswer;
+
+    /// <param name="tell">Takes warnings, and news of submissions.</param>
+    /// <exception cref="InputException">There is no Slurm.</exception>
+    public SlurmRunner(string resultFolder, Cluster cluster, Action<string> tell, CancellationToken cancellation)
+    {
+        (this.resultFolder, this.cluster, this.tell) = (resultFolder, cluster, tell);
+        largestArray = cluster.LargestArray(cancellation);
+        arrays = OpenArrays.Load(resultFolder, cluster, tell, cancellation).ConvertAll(submission => new ArrayWatch(submission));
+        store = new JobStore(resultFolder, tell);
+    }
+
+    public required SlurmSettings Settings { get; init; }
+
+    /// <summary>The program and first arguments that lead to <see cref="TaskWorker.Run"/> on a node.</summary>
+    public required IReadOnlyList<string> Worker { get; init; }
+
+    /// <summary>Estimates the seconds that each of some jobs takes.</summary>
+    public required Func<IReadOnlyList<JobKey>, double> SecondsEach { get; init; }
+
+    public IProgress<RoundProgress>? Progress { get; init; }
+
+    public Action<TimeSpan, CancellationToken> Wait { get; init; } = (time, cancellation) => cancellation.WaitHandle.WaitOne(time);
+
+    public JobOutput Read(JobKey key) => store.Read(key);
+
+    public void Run(string title, IReadOnlyList<JobKey> keys, CancellationToken cancellation)
+    {
+        var (missing, start, pace) = (keys.ToList(), now, new Pace());
+        while (true)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Follow(cancellation);
+            missing.RemoveAll(store.Contains);
+            int done = keys.Count - missing.Count;
+            double fraction = done == keys.Count ? 1 : (done + store.Checkpoints.Find(missing).Values.Sum()) / keys.Count;
+            Progress?.Report(new RoundProgress(title, done, keys.Count, fraction, pace.TimeLeft(fraction, now)));
+            if (missing.Count == 0)
+                return;
+            Submit([.. missing.Except(arrays.SelectMany(array => array.Expected))], cancellation);
+
+            // Slurm's manual asks for few queries, so the longer a round has taken, the rarer they get.
+            var pause = TimeSpan.FromSeconds(Math.Clamp((now - start).TotalSeconds / 10, 0.5, 30));
+            Wait(pause, cancellation);
+            now += pause;
+        }
+    }
+
+    public void Dispose() => store.Dispose();
+
+    /// <summary>Looks at the queue first and at the files second, so that a task that ends between the two is not taken for lost.</summary>
+    private void Follow(CancellationToken cancellation)
+    {
+        if (arrays.Count > 0)
+        {
+            var queue = Query(cancellation);
+            store.Refresh();
+            var endings = arrays.SelectMany(array => array.Update(queue, store.Contains, now)).ToList();
+            foreach (var array in arrays.Where(array => array.AwaitsFiles(now)))
+                TellOnce($"Waiting up to {ArrayWatch.LateFiles.TotalSeconds} s for the files of {array.Submission.Name}.");
+            arrays.FindAll(array => array.IsSettled).ForEach(Retire);
+            endings.ForEach(ending => Account(ending, cancellation));
+        }
+        if (arrays.Count == 0)
+            store.Mend();
+    }
+
+    private Dictionary<(string, int), QueuedTask>? Query(CancellationToken cancellation)
+    {
+        if (cluster.Query(arrays.Select(array => array.Submission), out var failure, cancellation) is { } queue)
+        {
+            lastAnswer = now;
+            foreach (var task in queue.Values.Where(task => task.IsHeldUp))
+                TellOnce($"Slurm holds tasks back, for the reason {task.Reason}.");
+            return queue;
+        }
+        string problem = $"squeue does not answer ({failure?.Complaint ?? "it is not on the PATH"}).";
+        TellOnce($"{problem} Trying again.");
+        return now - lastAnswer < LongestOutage
+            ? null
+            : throw new RunFailedException($"{problem} The tasks are left as they are: run the same command later.");
+    }
+
+    private void Account(TaskEnding ending, CancellationToken cancellation)
+    {
+        ending.Note.Warnings.ForEach(tell);
+        if (ending.Undone.Count == 0)
+            return;
+        if (ending.Note.Failure is { } failure)
+            throw Abandon(failure, cancellation);
+
+        string how = ending.State switch
+        {
+            null => "is unknown to Slurm and left jobs undone",
+            "COMPLETED" => "completed, but its outputs did not appear",
+            var state => $"ended as {state}",
+        };
+        int tries = ending.FinishedSome ? 0 : ending.Undone.Max(key => fruitlessTries[key] = fruitlessTries.GetValueOrDefault(key) + 1);
+        if (tries > Settings.Retries)
+        {
+            string problem = $"The job ({ending.Undone[0]}) is not done after {Count(tries, "attempt")}: its last task {how}.";
+            string cure = "Raise slurm.time, slurm.memory or slurm.retries if need be; the same command goes on from the checkpoints.";
+            throw Abandon(new RunFailedException($"{problem} See {ending.Log}. {cure}"), cancellation);
+        }
+        tell($"A task {how}; {Count(ending.Undone.Count, "job")} will be submitted again. Its log is {ending.Log}.");
+    }
+
+    /// <summary>As in a local run, a failure stops the other jobs, which save their state.</summary>
+    private Exception Abandon(Exception failure, CancellationToken cancellation)
+    {
+        arrays.FindAll(array => cluster.Cancel(array.Submission, cancellation)).ForEach(Retire);
+        return failure;
+    }
+
+    private void Retire(ArrayWatch array)
+    {
+        array.Submission.Retire(store.Contains);
+        arrays.Remove(array);
+    }
+
+    private void Submit(List<JobKey> keys, CancellationToken cancellation)
+    {
+        // Slurm caps each array alone, so a new one gets what the live ones leave of the cap.
+        int cap = Settings.MaxRunning ?? int.MaxValue, room = cap - arrays.Sum(array => array.MayRun);
+        if (keys.Count == 0 || room <= 0)
+            return;
+        int tasks = Math.Min(Packing.TaskCount(keys.Count, SecondsEach(keys), Settings.Threads), largestArray);
+        if (room < Math.Min(tasks, cap))
+            return;
+
+        var array = new ArrayWatch(Submission.Deal(resultFolder, keys, tasks, Math.Min(tasks, room)));
+        string name = array.Submission.Name;
+        array.Submission.Save(Worker);
+        arrays.Add(array);
+        try
+        {
+            switch (cluster.Submit(array.Submission, Settings, cancellation))
+            {
+                case Admission.Accepted:
+                    tell($"Submitted {Count(keys.Count, "job")} in {Count(tasks, "task")} as {name}.");
+                    TellOnce("Tasks go on if you interrupt or log out: the same command picks them up, and scancel --name=NAME stops them.");
+                    break;
+                case Admission.TooManyTasks:
+                    largestArray = tasks / 2;
+                    Retire(array);
+                    break;
+                case Admission.Unknown:
+                    tell($"sbatch got no answer. If {name} does not show up in the queue, its jobs will be submitted again.");
+                    break;
+            }
+        }
+        catch (InputException)
+        {
+            Retire(array);
+            throw;
+        }
+    }
+
+    private void TellOnce(string news)
+    {
+        if (told.Add(news))
+            tell(news);
+    }
+
+    private static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
+
+    /// <summary>Extrapolates from when a round began to move, which leaves out the wait in the queue and earlier runs' work.</summary>
+    private sealed class Pace
+    {
+        private double? first;
+        private (double Fraction, TimeSpan Time)? moving;
+
+        public TimeSpan? TimeLeft(double fraction, TimeSpan now)
+        {
+            if (fraction > (first ??= fraction))
+                moving ??= (fraction, now);
+            if (fraction == 1)
+                return TimeSpan.Zero;
+            return moving is var (from, since) && fraction > from + 1e-6 ? (now - since) * ((1 - fraction) / (fraction - from)) : null;
+        }
+    }
+}

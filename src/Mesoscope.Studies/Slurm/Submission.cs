@@ -1,0 +1,93 @@
+using System.Security.Cryptography;
+using Mesoscope.Studies.Jobs;
+
+namespace Mesoscope.Studies.Slurm;
+
+/// <summary>
+/// One job array, and its files in <c>jobs/slurm/</c>. <c>NAME.tasks</c> lists the jobs of each task. It is written before sbatch
+/// runs and removed when all tasks are accounted for, so a later run knows of every array that may be alive.
+/// </summary>
+/// <param name="Name">Unique; also the array's name in Slurm.</param>
+/// <param name="Shares">The jobs of each task.</param>
+/// <param name="MaxRunning">The most tasks of this array that run at once.</param>
+internal sealed record Submission(string ResultFolder, string Name, IReadOnlyList<JobKey[]> Shares, int MaxRunning)
+{
+    private const string Extension = ".tasks";
+
+    public string ScriptPath => Stem + ".sh";
+
+    /// <summary>For sbatch's --output. A backslash would turn off its %a, so then the script opens the log itself.</summary>
+    public string LogPattern => Stem.Contains('\\') ? "/dev/null" : Stem.Replace("%", "%%") + "-%a.log";
+
+    private string Stem => Path.Combine(FolderIn(ResultFolder), Name);
+
+    /// <summary>Deals the jobs out like cards, so that each task gets its part of the dear ones.</summary>
+    public static Submission Deal(string resultFolder, IReadOnlyList<JobKey> keys, int tasks, int maxRunning) => new(
+        resultFolder,
+        "mesoscope-" + RandomNumberGenerator.GetHexString(10, lowercase: true),
+        [.. keys.Index().GroupBy(job => job.Index % tasks, job => job.Item).Select(share => share.ToArray())],
+        maxRunning);
+
+    /// <summary>The names of the arrays that are not accounted for.</summary>
+    public static IEnumerable<string> NamesIn(string resultFolder) =>
+        Disk.Files(FolderIn(resultFolder), "*" + Extension).Select(path => Path.GetFileNameWithoutExtension(path));
+
+    public static string PathOf(string resultFolder, string name) => Path.Combine(FolderIn(resultFolder), name + Extension);
+
+    /// <exception cref="InvalidDataException">The file is damaged.</exception>
+    public static Submission Load(string resultFolder, string name) => Piece.ReadFile(PathOf(resultFolder, name), reader =>
+    {
+        int maxRunning = reader.ReadInt32();
+        List<JobKey[]> shares = [];
+        for (int tasks = reader.ReadInt32(); tasks > 0; tasks--)
+        {
+            List<JobKey> share = [];
+            for (int jobs = reader.ReadInt32(); jobs > 0; jobs--)
+                share.Add(JobId.ReadKey(reader));
+            shares.Add([.. share]);
+        }
+        return new Submission(resultFolder, name, shares, maxRunning);
+    });
+
+    /// <param name="worker">The command of a task, to which the folder, the array's name and the task's index are added.</param>
+    public void Save(IReadOnlyList<string> worker)
+    {
+        string command = string.Join(' ', worker.Append(Path.GetFullPath(ResultFolder)).Append(Name).Select(Quote));
+
+        // With exec, Slurm's SIGTERM goes to the worker itself, which then saves its jobs.
+        AtomicFile.WriteText(
+            ScriptPath, $"#!/bin/sh\nexec {command} \"$SLURM_ARRAY_TASK_ID\" >>{Quote(Stem)}\"-$SLURM_ARRAY_TASK_ID.log\" 2>&1\n");
+        Piece.WriteFile(PathOf(ResultFolder, Name), writer =>
+        {
+            writer.Write(MaxRunning);
+            writer.Write(Shares.Count);
+            foreach (var share in Shares)
+            {
+                writer.Write(share.Length);
+                Array.ForEach(share, key => JobId.WriteKey(writer, key));
+            }
+        });
+    }
+
+    public string LogPath(int task) => $"{Stem}-{task}.log";
+
+    public string NotePath(int task) => $"{Stem}-{task}.note";
+
+    /// <summary>Removes the array's files, but for the logs of the tasks that left jobs undone.</summary>
+    public void Retire(Func<JobKey, bool> isDone)
+    {
+        AtomicFile.Delete(PathOf(ResultFolder, Name));
+        AtomicFile.Delete(ScriptPath);
+        for (int task = 0; task < Shares.Count; task++)
+        {
+            AtomicFile.Delete(NotePath(task));
+            if (Shares[task].All(isDone))
+                AtomicFile.Delete(LogPath(task));
+        }
+    }
+
+    private static string FolderIn(string resultFolder) => Path.GetFullPath(Path.Combine(JobStore.FolderIn(resultFolder), "slurm"));
+
+    /// <summary>Within single quotes, the shell takes every character but the quote itself as text.</summary>
+    private static string Quote(string text) => $"'{text.Replace("'", @"'\''")}'";
+}

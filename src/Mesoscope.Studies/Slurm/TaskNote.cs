@@ -1,0 +1,49 @@
+using Mesoscope.Levels;
+using Mesoscope.Models;
+using Mesoscope.Studies.Jobs;
+
+namespace Mesoscope.Studies.Slurm;
+
+/// <summary>What a task has to tell the user, who does not read its log. A task that has nothing to tell writes no note.</summary>
+/// <param name="Failure">An <see cref="InputException"/> or a <see cref="RunFailedException"/>, which another try would only repeat.</param>
+internal sealed record TaskNote(ImmutableList<string> Warnings, Exception? Failure = null)
+{
+    public static readonly TaskNote Empty = new([]);
+
+    private enum Ending : byte { None, BadInput, RunFailed }
+
+    /// <summary>A note that is damaged, or not yet all there, counts as none; its task is then simply tried again.</summary>
+    public static TaskNote Load(string path)
+    {
+        try
+        {
+            return File.Exists(path) ? Piece.ReadFile(path, Read) : Empty;
+        }
+        catch (InvalidDataException)
+        {
+            return Empty;
+        }
+    }
+
+    public void Save(string path) => Piece.WriteFile(path, writer =>
+    {
+        writer.Write((byte)(Failure switch { null => Ending.None, InputException => Ending.BadInput, _ => Ending.RunFailed }));
+        writer.Write(Failure?.Message ?? "");
+        writer.Write(Warnings.Count);
+        Warnings.ForEach(writer.Write);
+    });
+
+    private static TaskNote Read(BinaryReader reader)
+    {
+        var (ending, message) = ((Ending)reader.ReadByte(), reader.ReadString());
+        var warnings = ImmutableList<string>.Empty;
+        for (int count = reader.ReadInt32(); count > 0; count--)
+            warnings = warnings.Add(reader.ReadString());
+        return new TaskNote(warnings, ending switch
+        {
+            Ending.BadInput => new InputException(message),
+            Ending.RunFailed => new RunFailedException(message),
+            _ => null,
+        });
+    }
+}

@@ -1,0 +1,64 @@
+using Mesoscope.Levels;
+using Mesoscope.Models;
+using Mesoscope.Studies.Jobs;
+
+namespace Mesoscope.Studies.Slurm;
+
+/// <summary>What one task of an array does on its node.</summary>
+internal static class TaskWorker
+{
+    private static readonly TimeSpan Glance = TimeSpan.FromSeconds(0.5);
+
+    /// <summary>Runs the task's jobs. After a requeue, it skips those that it finished and takes up its checkpoints.</summary>
+    /// <param name="inputs">The files that <paramref name="load"/> needs, which this node may see late.</param>
+    public static void Run(
+        string resultFolder, string name, int task, int threads,
+        IEnumerable<string> inputs, Func<JobFactory> load, CancellationToken cancellation)
+    {
+        var submission = Await(resultFolder, name, inputs, cancellation);
+        if (task < 0 || task >= submission.Shares.Count)
+            throw new Origin(resultFolder).Error($"The array {name} has no task {task}.", "Start tasks with run --slurm.");
+
+        var note = TaskNote.Empty;
+        var gate = new Lock();
+        void Warn(string warning)
+        {
+            lock (gate)
+                (note = note with { Warnings = note.Warnings.Add(warning) }).Save(submission.NotePath(task));
+        }
+
+        try
+        {
+            using var store = new JobStore(resultFolder, Warn, prefix: $"{name}-{task}-");
+            new LocalRunner(store, load(), threads).Run(name, submission.Shares[task], cancellation);
+        }
+        catch (Exception failure) when (failure is InputException or RunFailedException)
+        {
+            (note with { Failure = failure }).Save(submission.NotePath(task));
+            throw;
+        }
+    }
+
+    private static Submission Await(string resultFolder, string name, IEnumerable<string> inputs, CancellationToken cancellation)
+    {
+        string list = Submission.PathOf(resultFolder, name);
+        for (var waited = TimeSpan.Zero; ; waited += Glance)
+        {
+            string problem;
+            try
+            {
+                if (inputs.Append(list).FirstOrDefault(path => !File.Exists(path)) is not { } absent)
+                    return Submission.Load(resultFolder, name);
+                problem = $"{absent} cannot be seen on {Environment.MachineName}. The result folder must be on a shared file system.";
+            }
+            catch (InvalidDataException)
+            {
+                problem = $"{list} is damaged. Run the same command again.";
+            }
+            if (waited > ArrayWatch.LateFiles)
+                throw new RunFailedException(problem);
+            cancellation.WaitHandle.WaitOne(Glance);
+            cancellation.ThrowIfCancellationRequested();
+        }
+    }
+}

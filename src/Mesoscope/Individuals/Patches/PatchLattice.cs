@@ -1,0 +1,165 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Mesoscope.Levels;
+using Mesoscope.Models;
+
+namespace Mesoscope.Individuals.Patches;
+
+/// <summary>
+/// The counts in all patches. A patch is named by the place of its record in one array: a header, then a count for each
+/// species. A patch sleeps, with a record of zeros, until something reaches it, and only those that are awake are ever
+/// visited. A rim that never wakes surrounds the box, so one test of the header catches both the edge and new ground.
+/// </summary>
+internal sealed class PatchLattice
+{
+    /// <summary>In place of a patch, for what has crossed an absorbing edge.</summary>
+    public const int Nowhere = -1;
+
+    private readonly int side;
+    private readonly int[] strides;
+    private readonly List<int> awake = [];
+
+    public PatchLattice(Model model, Space space)
+    {
+        (Space, Species, side) = (space, model.Species.Length, space.Cells + 2);
+        double length = (Species + 1) * Math.Pow(side, space.Dimensions);
+        if (length > Array.MaxLength)
+            throw model.Origin.Error($"{space.Sites} patches with {Species} species are too many to hold.", "Use fewer cells.");
+        strides = [.. Enumerable.Range(0, space.Dimensions).Select(axis => (Species + 1) * (int)Math.Pow(side, axis))];
+        Records = new int[(int)length];
+    }
+
+    public Space Space { get; }
+
+    public int Species { get; }
+
+    /// <summary>A header is 0 while the patch sleeps, and then 1 more than the worth of the tickets that it holds.</summary>
+    public int[] Records { get; }
+
+    /// <summary>In the order in which they woke.</summary>
+    public ReadOnlySpan<int> Awake => CollectionsMarshal.AsSpan(awake);
+
+    /// <summary>The 2d ways to a neighbour.</summary>
+    public static (int Axis, int Direction)[] Steps(Space space) =>
+        [.. Enumerable.Range(0, 2 * space.Dimensions).Select(way => (way / 2, way % 2 * 2 - 1))];
+
+    public int Offset((int Axis, int Direction) step) => step.Direction * strides[step.Axis];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<int> Counts(int patch) => Records.AsSpan(patch + 1, Species);
+
+    /// <summary>The patch at a site in the numbering of <see cref="Space"/>.</summary>
+    public int PatchAt(int site)
+    {
+        int patch = 0;
+        foreach (int stride in strides)
+        {
+            (site, int cell) = Math.DivRem(site, Space.Cells);
+            patch += (cell + 1) * stride;
+        }
+        return patch;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Wake(int patch)
+    {
+        if (Records[patch] != 0)
+            return;
+        Records[patch] = 1;
+        awake.Add(patch);
+    }
+
+    /// <summary>Where a step from a patch to the record next to it ends, by the rule of the boundary.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int Destination(int patch, int offset)
+    {
+        int stride = Math.Abs(offset), cell = (patch + offset) / stride % side - 1;
+        if ((uint)cell < Space.Cells)
+            return patch + offset;
+        return Space.Boundary switch
+        {
+            Boundary.Periodic => patch - offset * (Space.Cells - 1),
+            Boundary.Reflecting => patch,
+            _ => Nowhere,
+        };
+    }
+
+    /// <summary>Empties all patches and puts them to sleep.</summary>
+    public void Clear()
+    {
+        foreach (int patch in Awake)
+            Records.AsSpan(patch, Species + 1).Clear();
+        awake.Clear();
+    }
+
+    /// <summary>The count of a species at each site, times a factor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] Grid(int species, double factor)
+    {
+        var grid = new double[Space.Sites];
+        int row = Space.Dimensions == 0 ? 1 : Space.Cells;
+        for (int first = 0; first < grid.Length; first += row)
+        {
+            for (int cell = 0, record = PatchAt(first) + 1 + species; cell < row; cell++, record += Species + 1)
+                grid[first + cell] = Records[record] * factor;
+        }
+        return grid;
+    }
+
+    /// <summary>The patches with more than <paramref name="threshold"/> individuals of one of the given species.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Occupancy Occupancy(int[] species, double threshold)
+    {
+        long sites = 0, squares = 0;
+        bool touchesEdge = false;
+        foreach (int patch in Awake)
+        {
+            int most = 0;
+            foreach (int one in species)
+                most = Math.Max(most, Records[patch + 1 + one]);
+            if (most <= threshold)
+                continue;
+            sites++;
+            foreach (int stride in strides)
+            {
+                long cell = patch / stride % side - 1, distance = cell - Space.Cells / 2;
+                squares += distance * distance;
+                touchesEdge |= cell == 0 || cell == Space.Cells - 1;
+            }
+        }
+        return new(sites, squares * Space.Spacing * Space.Spacing, touchesEdge);
+    }
+
+    public bool IsAwake(int patch) => IsPatch(patch) && Records[patch] != 0;
+
+    /// <summary>Writes the counts. The headers follow from the tickets.</summary>
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write(Records.Length);
+        writer.WriteIntegers(Awake);
+        foreach (int patch in Awake)
+            writer.Write(MemoryMarshal.AsBytes(Counts(patch)));
+    }
+
+    public void Restore(BinaryReader reader)
+    {
+        Clear();
+        Saved.Require(reader.ReadInt32() == Records.Length);
+        foreach (int patch in Saved.Integers(reader, Space.Sites))
+        {
+            Saved.Require(IsPatch(patch) && Records[patch] == 0);
+            Wake(patch);
+            reader.ReadExactly(MemoryMarshal.AsBytes(Counts(patch)));
+            Saved.Require(!Counts(patch).ContainsAnyExceptInRange(0, int.MaxValue));
+        }
+    }
+
+    /// <summary>Whether a number read from outside names a patch of the box.</summary>
+    public bool IsPatch(int patch)
+    {
+        bool inside = (uint)patch < Records.Length && patch % (Species + 1) == 0;
+        foreach (int stride in strides)
+            inside &= (uint)(patch / stride % side - 1) < Space.Cells;
+        return inside;
+    }
+}

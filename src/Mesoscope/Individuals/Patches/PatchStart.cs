@@ -1,0 +1,90 @@
+using System.Runtime.CompilerServices;
+using Mesoscope.Models;
+using Mesoscope.Sampling;
+
+namespace Mesoscope.Individuals.Patches;
+
+/// <summary>Fills the patches at time 0: each gets floor(density · Ω) individuals, and one more by the remainder.</summary>
+internal sealed class PatchStart
+{
+    private readonly Model model;
+    private readonly Space space;
+
+    /// <summary>For each species, density · Ω at each site; or only at one, if it is uniform or a seed.</summary>
+    private readonly double[][] means;
+    private readonly bool[] isSeed;
+    private readonly bool fillsBox;
+    private readonly int centre;
+
+    /// <param name="groundIsActive">Whether something happens in an empty patch, so that none may sleep.</param>
+    public PatchStart(Setup setup, bool groundIsActive)
+    {
+        (model, space, centre) = (setup.Model, setup.Space, setup.Space.CentralSite);
+        double patchVolume = model.PatchVolume(space);
+        isSeed = [.. setup.Starts.Select(start => start is SeedStart)];
+        means = [.. setup.Starts.Select<Start, double[]>(start => start switch
+        {
+            SeedStart seed => [seed.Individuals],
+            UniformStart uniform => [Whole(uniform.Density * patchVolume)],
+            _ => [.. start.Densities(space, model.V).Select(density => Whole(density * patchVolume))],
+        })];
+        WakesAll = groundIsActive;
+        fillsBox = groundIsActive || means.Where((mean, species) => !isSeed[species] && mean is not [0]).Any();
+        Check();
+    }
+
+    private bool WakesAll { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Fill(PatchLattice lattice, RandomStream random, Span<long> totals)
+    {
+        totals.Clear();
+        var (first, last) = fillsBox ? (0, space.Sites - 1) : (centre, centre);
+        for (int site = first; site <= last; site++)
+        {
+            int patch = lattice.PatchAt(site);
+            bool wakes = WakesAll;
+            double carried = random.NextUniform();
+            for (int species = 0; species < totals.Length; species++)
+            {
+                // With a capacity, one remainder is carried through all species, so that rounding cannot overfill the patch.
+                carried = Mean(species, site) + (model.Capacity is null && species > 0 ? random.NextUniform() : carried);
+                int count = (int)carried;
+                carried -= count;
+                lattice.Counts(patch)[species] = count;
+                totals[species] += count;
+                wakes |= count > 0;
+            }
+            if (wakes)
+                lattice.Wake(patch);
+        }
+    }
+
+    /// <summary>Takes off the round-off of count / Ω · Ω.</summary>
+    private static double Whole(double mean) => Math.Abs(mean - Math.Round(mean)) < 1e-13 * mean ? Math.Round(mean) : mean;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Mean(int species, int site) =>
+        isSeed[species] && site != centre ? 0 : means[species][means[species].Length > 1 ? site : 0];
+
+    private void Check()
+    {
+        double largest = means.Max(mean => mean.Max());
+        if (!(largest <= GrowthLimit.LargestCount / 2))
+        {
+            throw model.Origin.Error(
+                FormattableString.Invariant($"A patch would start with {largest:G3} individuals of one species, and 1e9 is the most."),
+                "Lower V or the initial density, or use a field level.");
+        }
+        if (model.Capacity is not { } capacity)
+            return;
+        var sites = means.All(mean => mean.Length == 1) ? [centre] : Enumerable.Range(0, space.Sites);
+        double fullest = sites.Max(site => Enumerable.Range(0, means.Length).Sum(species => Mean(species, site)));
+        if (Whole(fullest) > capacity)
+        {
+            throw model.Origin.Error(
+                FormattableString.Invariant($"A patch would start with {fullest:G6} individuals, above its capacity of {capacity}."),
+                "Lower the initial densities or the seed, or use smaller cells.");
+        }
+    }
+}

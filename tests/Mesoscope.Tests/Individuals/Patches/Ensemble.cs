@@ -1,0 +1,47 @@
+using MathNet.Numerics.Distributions;
+using Mesoscope.Individuals.Patches;
+using Mesoscope.Levels;
+using Mesoscope.Measurement;
+using Mesoscope.Models;
+
+namespace Mesoscope.Tests.Individuals.Patches;
+
+/// <summary>Independent runs on patches, and the tests that compare them with an expected law.</summary>
+internal static class Ensemble
+{
+    public static T[] Of<T>(Setup setup, double time, int runs, Func<ISimulation, T> measure)
+    {
+        var simulation = new PatchSimulation(setup, 0);
+        return [.. Enumerable.Range(1, runs).Select(seed =>
+        {
+            simulation.Restart((ulong)seed);
+            simulation.AdvanceTo(time);
+            return measure(simulation);
+        })];
+    }
+
+    public static int[] Counts(this ISimulation simulation, int species = 0)
+    {
+        var snapshot = simulation.Observe();
+        return [.. snapshot.Grid(species).Select(density => (int)Math.Round(density * snapshot.V * snapshot.Space.CellVolume))];
+    }
+
+    public static int IndexOf(this Model model, string name) => model.Species.Select(one => one.Name).ToList().IndexOf(name);
+
+    public static void AssertMean(IReadOnlyCollection<double> samples, double expected)
+    {
+        var mean = Estimate.Mean(samples);
+        Assert.That(mean.Value, Is.EqualTo(expected).Within(4 * mean.Error));
+    }
+
+    /// <summary>Pearson's χ² test, with all values that are expected under ten times in one class.</summary>
+    public static void AssertLaw(int[] samples, Func<int, double> probability)
+    {
+        var classes = Enumerable.Range(0, samples.Max() + 1)
+            .Select(n => (Seen: (double)samples.AsSpan().Count(n), Expected: samples.Length * probability(n)))
+            .Where(one => one.Expected >= 10).ToList();
+        classes.Add((samples.Length - classes.Sum(one => one.Seen), samples.Length - classes.Sum(one => one.Expected)));
+        double chiSquared = classes.Sum(one => Math.Pow(one.Seen - one.Expected, 2) / Math.Max(one.Expected, 1));
+        Assert.That(chiSquared, Is.LessThan(ChiSquared.InvCDF(classes.Count - 1, 0.9999)));
+    }
+}

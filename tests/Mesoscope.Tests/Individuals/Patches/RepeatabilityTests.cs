@@ -1,0 +1,65 @@
+using Mesoscope.Individuals.Patches;
+using Mesoscope.Models;
+
+namespace Mesoscope.Tests.Individuals.Patches;
+
+internal sealed class RepeatabilityTests
+{
+    private static IEnumerable<TestCaseData> Setups()
+    {
+        var stiff = TestModels.Reactions(["A -> B : 1 / (1 + A)", "B -> A : 500", "A -> 2 A : 0.1"], 0.25, v: 2);
+        yield return new TestCaseData(TestModels.Plankton(2, v: 30).In(new(2, 12, 12))).SetArgDisplayNames("mass action");
+        yield return new TestCaseData(stiff.In(new(2, 40, 40, Boundary.Absorbing))).SetArgDisplayNames("formulas and bundles");
+    }
+
+    [TestCaseSource(nameof(Setups))]
+    public void PausingSavingAndRestartingChangeNoNumber(Setup setup)
+    {
+        var straight = new PatchSimulation(setup, 7);
+        straight.AdvanceTo(3);
+
+        var broken = new PatchSimulation(setup, 8);
+        broken.AdvanceTo(0.5);
+        broken.Restart(7);
+        Assert.That(broken.AdvanceTo(3, new CancellationToken(canceled: true)), Is.False);
+        for (int leg = 1; leg <= 12; leg++)
+        {
+            using var pause = new CancellationTokenSource(TimeSpan.FromMilliseconds(1));
+            broken.AdvanceTo(leg / 4.0, pause.Token);
+            byte[] saved = Save(broken);
+            broken = new(setup, 9);
+            broken.Restore(new(new MemoryStream(saved)));
+        }
+        broken.AdvanceTo(3);
+        Assert.That(Save(broken).SequenceEqual(Save(straight)));
+    }
+
+    [TestCaseSource(nameof(Setups))]
+    public void AStateThatIsCutShortOrForeignIsRefused(Setup setup)
+    {
+        var run = new PatchSimulation(setup, 7);
+        run.AdvanceTo(0.1);
+        byte[] saved = Save(run);
+        Assert.That(() => run.Restore(new(new MemoryStream(saved[..^9]))), Throws.TypeOf<EndOfStreamException>());
+        var other = new PatchSimulation(setup with { Space = new(2, 5, 5) }, 7);
+        Assert.That(() => other.Restore(new(new MemoryStream(saved))), Throws.TypeOf<InvalidDataException>());
+    }
+
+    [TestCaseSource(nameof(Setups))]
+    public void TheEventLoopAllocatesNothing(Setup setup)
+    {
+        var run = new PatchSimulation(setup, 7);
+        run.AdvanceTo(5);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        run.Restart(7);
+        run.AdvanceTo(5);
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.Zero);
+    }
+
+    private static byte[] Save(PatchSimulation simulation)
+    {
+        using var stream = new MemoryStream();
+        simulation.Save(new(stream));
+        return stream.ToArray();
+    }
+}

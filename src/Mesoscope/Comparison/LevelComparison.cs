@@ -45,6 +45,8 @@ internal sealed record LevelComparison(
 
     private static (Estimate?, Verdict, string?) Judge(Estimate first, Estimate other, Tolerance tolerance)
     {
+        if (!double.IsFinite(first.Error + other.Error))
+            return (null, Verdict.Inconclusive, "One replica gives no error: run at least two.");
         if (!tolerance.IsAbsolute && Math.Abs(first.Value) <= first.Margin)
             return JudgeAgainstZero(first, other, tolerance);
 

@@ -13,7 +13,7 @@ public sealed record Estimate
     /// <summary>The best value.</summary>
     public double Value { get; }
 
-    /// <summary>One standard error.</summary>
+    /// <summary>One standard error; infinite if the value is a single sample.</summary>
     public double Error { get; }
 
     /// <summary>Half the width of the 95% interval, by Student's t: wider than 1.96 errors when samples are few.</summary>
@@ -24,7 +24,7 @@ public sealed record Estimate
     /// <summary>The value rounded to its error, such as <c>1726 ± 3</c>.</summary>
     public override string ToString()
     {
-        if (!(Error > 0))
+        if (Error == 0 || !double.IsFinite(Error))
             return FormattableString.Invariant($"{Value:G6}");
         int decimals = -(int)Math.Floor(Math.Log10(Error / 3));
         if (decimals > 9 || Math.Abs(Value) >= 1e9)

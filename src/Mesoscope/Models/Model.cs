@@ -47,6 +47,8 @@ internal sealed record Species(
     Origin DriftOrigin,
     Origin VarianceOrigin)
 {
+    public Origin InitialOrigin { get; init; }
+
     /// <summary>
     /// The rate of hops to the next cell along an axis, in the direction +1 or −1, at every lattice level. The flow takes
     /// central differences, and upwind ones where |v| dx > 2 D would make a rate negative.

@@ -67,6 +67,9 @@ internal sealed class UniformFlow(ImmutableArray<Formula> drifts, int dimensions
         return null;
     }
 
+    /// <summary>The quickest rate at which a species' drift answers its own density.</summary>
+    public double FastestRate(double[] densities) => Jacobian(CreateVector.DenseOfArray(densities)).Diagonal().InfinityNorm();
+
     private Vector<double> Rates(Vector<double> state) => CreateVector.Dense(state.Count, species => drifts[species].Evaluate(At(state)));
 
     private Matrix<double> Jacobian(Vector<double> state)

@@ -99,7 +99,10 @@ internal sealed class ModelResolver
             written.Variance is null ? null : Local(written.Variance),
             hasSource,
             (written.Drift ?? written.Name).Origin,
-            (written.Variance ?? written.Name).Origin);
+            (written.Variance ?? written.Name).Origin)
+        {
+            InitialOrigin = (written.Initial ?? written.Name).Origin,
+        };
     }
 
     private Formula Initial(Written written) =>

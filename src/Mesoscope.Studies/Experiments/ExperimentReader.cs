@@ -1,0 +1,136 @@
+using Mesoscope.Comparison;
+using Mesoscope.Levels;
+using Mesoscope.Models;
+using Mesoscope.Studies.Results;
+using Mesoscope.Studies.Toml;
+using static System.FormattableString;
+
+namespace Mesoscope.Studies.Experiments;
+
+/// <summary>Checks an experiment file, key by key, and fills in its defaults.</summary>
+internal static class ExperimentReader
+{
+    public static Experiment Read(ExperimentSource source)
+    {
+        var root = source.Document.Root(ExperimentSource.Keys);
+        if (Sweep.Read(root.Table("sweep")) is { Axes.IsEmpty: false } sweep)
+        {
+            var first = Read(sweep.At(source, sweep.Points.First()));
+            CheckJobs(first, sweep.Count, sweep.Axes[0].Origin);
+            return first with { Source = source, Sweep = sweep };
+        }
+
+        Setup setup = SetupReader.Read(source, root);
+        var experiment = new Experiment
+        {
+            Source = source,
+            Title = root.Text("title") ?? setup.Model.Name,
+            Seed = ReadSeed(root.Value("seed")!),
+            Levels = ReadLevels(root, setup),
+            Setup = setup,
+            Study = ReadStudy(root.Table("study")),
+            Tolerances = ReadTolerances(root.Table("compare")),
+            Figures = ReadFigures(root.Table("figures").Allow("width", "font_size")),
+        };
+        CheckJobs(experiment, 1, root.Table("study").OriginOf("replicas"));
+        return experiment with { Source = source with { Document = WithDefaults(experiment) } };
+    }
+
+    private static long ReadSeed(TomlValue seed) => seed.Content switch
+    {
+        long whole => whole,
+        double real when double.IsInteger(real) && Math.Abs(real) < 1e15 => (long)real,
+        _ => throw seed.Origin.Error("The seed is not a whole number.", "Give one, or leave the seed out to have one drawn."),
+    };
+
+    private static ImmutableArray<Level> ReadLevels(Section root, Setup setup)
+    {
+        Level[] usual = [Level.Individual, Level.Langevin];
+        Level[] levels = root.Choices<Level>("levels") ?? [.. usual.Where(level => Availability.Obstacle(level, setup) is null).DefaultIfEmpty()];
+        if (levels.Length == 0)
+            throw root.OriginOf("levels").Error("The list of levels is empty.", "Name one or more, as in [\"individual\", \"langevin\"].");
+        foreach (var level in levels)
+        {
+            if (Availability.Obstacle(level, setup) is not { } obstacle)
+                continue;
+            var others = Enum.GetValues<Level>().Where(other => Availability.Obstacle(other, setup) is null).Select(Spelling.Name).ToList();
+            throw root.OriginOf("levels").Error(
+                $"The model {setup.Model.Name} has no level \"{level.Name()}\": {obstacle}.",
+                others.Count > 0 ? $"Choose from: {string.Join(", ", others)}." : "Change the model.");
+        }
+        return [.. levels];
+    }
+
+    private static StudySettings ReadStudy(Section study)
+    {
+        string[] common = ["kind", "time", "replicas"];
+        study.Allow([.. common, .. Enum.GetValues<StudyKind>().SelectMany(OwnKeys)]);
+        StudyKind kind = study.Choice<StudyKind>("kind") ?? StudyKind.Evolve;
+        if (study.Keys.Except(common).Except(OwnKeys(kind)).FirstOrDefault() is { } foreign)
+            throw study.OriginOf(foreign).Error($"A study of the kind \"{kind.Name()}\" has no key \"{foreign}\".", "Remove it, or change the kind.");
+        return new(
+            kind,
+            study.Positive("time") ?? 100,
+            study.Count("replicas", 1, Limits.Jobs) ?? 4,
+            study.Count("samples", 1, Limits.Samples) ?? 100,
+            study.Number("discard", 0, 0.95) ?? 0.5);
+    }
+
+    private static string[] OwnKeys(StudyKind kind) => kind switch
+    {
+        StudyKind.Evolve => ["samples"],
+        StudyKind.Pattern => ["samples", "discard"],
+        _ => [],
+    };
+
+    private static Tolerances ReadTolerances(Section compare)
+    {
+        compare.Allow(["tolerance", .. QuantityNames.All]);
+        return new(compare.Positive("tolerance") ?? 0.05, compare.Keys.Where(key => key != "tolerance").ToImmutableDictionary(key => key, Own));
+
+        Tolerance Own(string quantity)
+        {
+            if (!compare.IsTable(quantity))
+                return new(compare.Positive(quantity)!.Value);
+            var own = compare.Table(quantity).Allow("relative", "absolute");
+            return (own.Positive("relative"), own.Positive("absolute")) switch
+            {
+                ({ } relative, null) => new(relative),
+                (null, { } absolute) => new(absolute, IsAbsolute: true),
+                _ => throw own.Origin.Error($"The tolerance of {quantity} needs one kind.", "Give either relative or absolute."),
+            };
+        }
+    }
+
+    private static FigureSettings ReadFigures(Section figures)
+    {
+        var usual = new FigureSettings();
+        return new(figures.Number("width", 40, 400) ?? usual.Width, figures.Number("font_size", 4, 24) ?? usual.FontSize);
+    }
+
+    private static void CheckJobs(Experiment experiment, long points, Origin origin)
+    {
+        double jobs = (double)points * experiment.Levels.Length * experiment.Study.Replicas;
+        if (jobs > Limits.Jobs)
+            throw origin.Error(Invariant($"The experiment has {jobs:N0} jobs, and the limit is {Limits.Jobs:N0}."), "Ask for fewer replicas or points.");
+    }
+
+    /// <summary>The document with every default that a job depends on, so that it means the same to a later release.</summary>
+    private static TomlDocument WithDefaults(Experiment experiment)
+    {
+        var (space, integration, study) = (experiment.Setup.Space, experiment.Setup.Integration, experiment.Study);
+        List<(string Key, object Content)> defaults =
+        [
+            ("levels", experiment.Levels.Select(level => new TomlValue(level.Name(), default)).ToArray()),
+            ("space.dimensions", (long)space.Dimensions), ("space.length", space.Length), ("space.cells", (long)space.Cells),
+            ("space.boundary", space.Boundary.Name()),
+            ("langevin.dt", integration.Dt), ("langevin.scheme", integration.Scheme.Name()), ("langevin.integrator", integration.Integrator.Name()),
+            ("study.kind", study.Kind.Name()), ("study.time", study.Time), ("study.replicas", (long)study.Replicas),
+        ];
+        if (OwnKeys(study.Kind).Contains("samples"))
+            defaults.Add(("study.samples", (long)study.Samples));
+        if (OwnKeys(study.Kind).Contains("discard"))
+            defaults.Add(("study.discard", study.Discard));
+        return defaults.Aggregate(experiment.Source.Document, (document, entry) => document.WithDefault(entry.Key, entry.Content));
+    }
+}

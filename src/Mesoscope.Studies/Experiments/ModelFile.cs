@@ -1,0 +1,58 @@
+using Mesoscope.Models;
+using Mesoscope.Models.Parsing;
+using Mesoscope.Studies.Files;
+using Mesoscope.Studies.Toml;
+
+namespace Mesoscope.Studies.Experiments;
+
+/// <summary>A model file: its text, and the definition that it holds. Built-in models are such files, embedded.</summary>
+internal sealed record ModelFile(string Text, TomlDocument Document, ModelDefinition Definition)
+{
+    private static readonly EmbeddedFiles BuiltIns = new("models/");
+
+    public static IReadOnlyList<string> BuiltInNames => BuiltIns.Names;
+
+    /// <summary>The model that an experiment names: a built-in, or a path relative to <paramref name="folder"/>.</summary>
+    public static ModelFile Find(Written name, string folder)
+    {
+        if (BuiltIns.Find(name.Text) is { } text)
+            return Parse(text, $"built-in model {name.Text}");
+        string path = Path.Combine(folder, name.Text);
+        return File.Exists(path)
+            ? Parse(TextFile.Read(path, Limits.FileBytes), path)
+            : throw name.Origin.Error(
+                $"The model {name.Quoted} is neither built in nor a file beside the experiment.",
+                Path.HasExtension(name.Text) ? $"Check the path {path}." : Spelling.Suggest(name.Text, BuiltInNames));
+    }
+
+    /// <param name="file">The name for messages.</param>
+    public static ModelFile Parse(string text, string file)
+    {
+        var document = TomlReader.Read(text, file);
+        var root = document.Root("name", "individuals", "capacity", "order_parameter", "reactions", "parameters", "species");
+        Section parameters = root.Table("parameters"), species = root.Table("species");
+        if (parameters.Keys.Skip(Limits.Parameters).Concat(species.Keys.Skip(Limits.Species)).Any())
+            throw root.Origin.Error($"The model has more than {Limits.Parameters} parameters or {Limits.Species} species.", "Remove some.");
+
+        return new(text, document, new(root.Text("name") ?? Path.GetFileNameWithoutExtension(file))
+        {
+            Origin = root.Origin,
+            Habitat = root.Choice<Habitat>("individuals") ?? Habitat.Patches,
+            Capacity = root.Formula("capacity"),
+            OrderParameter = root.Text("order_parameter") is { } chosen ? new(chosen, root.OriginOf("order_parameter")) : null,
+            Reactions = [.. root.Texts("reactions") ?? []],
+            Parameters = [.. parameters.Keys.Select(key => new ParameterDefinition(new(key, parameters.OriginOf(key)), parameters.Formula(key)!))],
+            Species = [.. species.Keys.Select(key => ReadSpecies(key, species.Table(key)))],
+        });
+    }
+
+    private static SpeciesDefinition ReadSpecies(string name, Section table) =>
+        new(new Written(name, table.Allow("diffusion", "velocity", "initial", "drift", "variance").Origin))
+        {
+            Diffusion = table.Formula("diffusion"),
+            Velocity = [.. table.Formulas("velocity") ?? []],
+            Initial = table.Formula("initial"),
+            Drift = table.Formula("drift"),
+            Variance = table.Formula("variance"),
+        };
+}

@@ -1,0 +1,38 @@
+using System.Collections.Concurrent;
+using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Kinds.Evolve;
+
+namespace Mesoscope.Studies.Kinds;
+
+/// <summary>The one list of the kinds of study and of the jobs that they plan.</summary>
+internal static class JobCatalog
+{
+    private const int RememberedPoints = 256;
+
+    /// <param name="point">An experiment that is no sweep.</param>
+    public static IStudy Study(Experiment point) => point.Study.Kind switch
+    {
+        StudyKind.Evolve => new EvolveStudy(point),
+        _ => throw new ArgumentOutOfRangeException(nameof(point)),
+    };
+
+    /// <summary>Makes any job of an experiment from its key. Several threads may call it at once.</summary>
+    public static JobFactory Factory(Experiment experiment)
+    {
+        var points = new ConcurrentDictionary<string, Experiment>();
+        return (key, threads) =>
+        {
+            if (points.Count > RememberedPoints)
+                points.Clear();
+            return Job(points.GetOrAdd(string.Join('\n', key.Settings), _ => experiment.With(key.Settings)), key, threads);
+        };
+    }
+
+    /// <param name="point">The experiment with the key's settings.</param>
+    private static IJob Job(Experiment point, JobKey key, int threads) => key.Task switch
+    {
+        EvolveStudy.Task => new TrajectoryJob(point, key, threads),
+        _ => throw new ArgumentOutOfRangeException(nameof(key), key.Task),
+    };
+}

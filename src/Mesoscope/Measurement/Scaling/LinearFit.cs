@@ -1,0 +1,47 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Mesoscope.Measurement.Scaling;
+
+/// <summary>Weighted least squares with a wide Gaussian prior on each coefficient, so that terms the data cannot fix stay finite.</summary>
+/// <param name="Residuals">Over their standard errors.</param>
+internal sealed record LinearFit(double[] Coefficients, double[] Residuals, Matrix<double> Normal)
+{
+    public double ChiSquare => Residuals.Sum(residual => residual * residual);
+
+    public int DegreesOfFreedom => Residuals.Length - Coefficients.Length;
+
+    /// <summary>The standard error of a coefficient, if the points are independent.</summary>
+    public double Error(int term) => Math.Sqrt(Normal.Inverse()[term, term]);
+
+    /// <param name="terms">For each point, the value of each term.</param>
+    /// <param name="priors">The width of each coefficient's prior about 0.</param>
+    public static LinearFit Of(double[][] terms, double[] values, double[] variances, double[] priors)
+    {
+        int count = priors.Length;
+        double[] normal = new double[count * count], right = new double[count];
+        for (int point = 0; point < terms.Length; point++)
+        {
+            for (int i = 0; i < count; i++)
+            {
+                double weighted = terms[point][i] / variances[point];
+                right[i] += weighted * values[point];
+                for (int j = 0; j < count; j++)
+                    normal[i * count + j] += weighted * terms[point][j];
+            }
+        }
+        for (int i = 0; i < count; i++)
+            normal[i * count + i] += 1 / (priors[i] * priors[i]);
+
+        var matrix = Matrix<double>.Build.Dense(count, count, normal);
+        double[] coefficients = matrix.LU().Solve(Vector<double>.Build.Dense(right)).AsArray();
+        var residuals = new double[terms.Length];
+        for (int point = 0; point < terms.Length; point++)
+        {
+            double residual = values[point];
+            for (int i = 0; i < count; i++)
+                residual -= coefficients[i] * terms[point][i];
+            residuals[point] = residual / Math.Sqrt(variances[point]);
+        }
+        return new(coefficients, residuals, matrix);
+    }
+}

@@ -1,0 +1,107 @@
+// Local slopes (effective exponents): Grassberger, J. Phys. A 22, 3673 (1989).
+using MathNet.Numerics.Statistics;
+using Mesoscope.Sampling;
+
+namespace Mesoscope.Measurement.Scaling;
+
+/// <summary>d ln y / d ln t around one time.</summary>
+/// <param name="Scatter">The variance of y across replicas, over y².</param>
+internal readonly record struct LocalSlope(double Time, double Value, double Variance, double Scatter = 0);
+
+/// <summary>
+/// A positive observable against time at one control value, as its local slopes between bins of half an octave. The noise
+/// of ln y adds up like a random walk, so the slopes are nearly independent where the values are not.
+/// </summary>
+internal sealed class SlopeCurve
+{
+    /// <summary>No scaling form is trusted to better than this in a slope, which keeps the weights of exact data finite.</summary>
+    private const double LeastVariance = 1e-3 * 1e-3;
+
+    /// <summary>For each replica and slope, the slope's first-order change if that replica stood for all.</summary>
+    private readonly double[][] influences;
+
+    private SlopeCurve(double control, double end, LocalSlope[] slopes, double[][] influences, bool diedOut) =>
+        (Control, End, Slopes, this.influences, DiedOut) = (control, end, slopes, influences, diedOut);
+
+    public double Control { get; }
+
+    /// <summary>The last time observed.</summary>
+    public double End { get; }
+
+    /// <summary>In order of time, for as long as the mean is positive.</summary>
+    public IReadOnlyList<LocalSlope> Slopes { get; }
+
+    /// <summary>Whether at least half of the replicas ended at zero.</summary>
+    public bool DiedOut { get; }
+
+    /// <summary>How many replicas the errors come from; 0 for a curve of means.</summary>
+    public int Replicas => influences.Length;
+
+    /// <summary>The sum over independent replicas or batches, or the ratio of that sum to the sum of <paramref name="divisors"/>.</summary>
+    /// <param name="times">Rising, and the same for all replicas.</param>
+    public static SlopeCurve FromReplicas(double control, double[] times, double[][] replicas, double[][]? divisors = null)
+    {
+        double[] means = Means(replicas, times.Length), below = divisors is null ? [] : Means(divisors, times.Length);
+        double[] values = divisors is null ? means : [.. means.Zip(below, (above, divisor) => divisor > 0 ? above / divisor : 0)];
+        if (replicas.Length < 2)
+            return FromMeans(control, times, values);
+
+        var bins = new TimeBins(times, values);
+        double[][] departures = [.. replicas.Select((replica, r) =>
+            bins.Average(i => replica[i] / means[i] - (divisors is null ? 1 : divisors[r][i] / below[i])))];
+        double[][] influences = [.. departures.Select(bins.Slopes)];
+        double[] slopes = bins.Slopes(bins.Average(i => Math.Log(values[i])));
+        double[] scatter = bins.Average(i => replicas.Select(replica => replica[i] / means[i]).Variance());
+
+        // A variance from few replicas is a poor weight. It goes roughly as 1 / population, and what remains is smoothed.
+        double[] population = bins.Average(i => divisors is null ? means[i] : below[i])[Math.Min(1, bins.Count)..];
+        double[] noise = [.. population.Select((size, k) => size * influences.Select(row => row[k]).Variance() / replicas.Length)];
+        int reach = Math.Clamp(10 / (replicas.Length - 1), 1, 4);
+        LocalSlope[] local = [.. slopes.Select((slope, k) =>
+            new LocalSlope(bins.Between(k), slope, Around(noise, k, reach).Average() / population[k] + LeastVariance, scatter[k + 1]))];
+        return new(control, times[^1], local, influences, 2 * replicas.Count(replica => !(replica[^1] > 0)) >= replicas.Length);
+    }
+
+    /// <summary>A curve without replicas. Its noise is its own roughness, or what its errors imply if that is more.</summary>
+    /// <param name="times">Rising.</param>
+    /// <param name="errors">Standard errors of the means; null or NaN where there are none.</param>
+    public static SlopeCurve FromMeans(double control, double[] times, double[] means, double[]? errors = null)
+    {
+        var bins = new TimeBins(times, means);
+        double[] slopes = bins.Slopes(bins.Average(i => Math.Log(means[i])));
+        double[] stated = bins.Average(i => errors?[i] > 0 ? Math.Pow(errors[i] / means[i], 2) : 0);
+
+        // A second difference of independent slopes has 6 times their variance, and the median of χ²₁ is 0.455.
+        double[] roughness = [.. Enumerable.Range(0, Math.Max(slopes.Length - 2, 0))
+            .Select(k => Math.Pow(slopes[k] - 2 * slopes[k + 1] + slopes[k + 2], 2) / 6 / 0.455)];
+        double Variance(int k) => Math.Max(
+            roughness.Length > 0 ? Around(roughness, k - 1, 4).Median() : 0,
+            (stated[k] / bins.Size(k) + stated[k + 1] / bins.Size(k + 1)) / Math.Pow(bins.Gap(k), 2));
+        LocalSlope[] local = [.. slopes.Select((slope, k) => new LocalSlope(bins.Between(k), slope, Variance(k) + LeastVariance))];
+        return new(control, times[^1], local, [], !(means[^1] > 0));
+    }
+
+    /// <summary>
+    /// The slopes of one bootstrap sample: n − 1 of the n replicas, which makes the variance unbiased (Rao and Wu, J. Am. Stat.
+    /// Assoc. 83, 231 (1988)). Curves from the same runs draw the same replicas. Without replicas the noise is Gaussian.
+    /// </summary>
+    public double[] Resample(int sample)
+    {
+        ulong runs = RandomStream.Derive(BitConverter.DoubleToUInt64Bits(Control), BitConverter.DoubleToUInt64Bits(End));
+        var random = new RandomStream(RandomStream.Derive(runs, (ulong)sample));
+        double[] slopes = [.. Slopes.Select(slope => slope.Value + (Replicas > 0 ? 0 : Math.Sqrt(slope.Variance) * random.NextNormal()))];
+        for (int draw = 1; draw < Replicas; draw++)
+        {
+            double[] influence = influences[random.NextIndex(Replicas)];
+            for (int k = 0; k < slopes.Length; k++)
+                slopes[k] += influence[k] / (Replicas - 1);
+        }
+        return slopes;
+    }
+
+    private static double[] Means(double[][] replicas, int length) =>
+        [.. Enumerable.Range(0, length).Select(i => replicas.Average(replica => replica[i]))];
+
+    private static double[] Around(double[] values, int index, int reach) =>
+        values[Math.Max(index - reach, 0)..Math.Min(index + reach + 1, values.Length)];
+}

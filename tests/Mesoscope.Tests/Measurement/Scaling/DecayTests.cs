@@ -1,0 +1,108 @@
+using CsCheck;
+using Mesoscope.Measurement;
+using Mesoscope.Measurement.Scaling;
+using Mesoscope.Sampling;
+
+namespace Mesoscope.Tests.Measurement.Scaling;
+
+internal sealed class DecayTests
+{
+    private static readonly Dictionary<string, SyntheticDecay> Cases = new()
+    {
+        ["pure"] = new(0.3, 1.5),
+        ["reversed"] = new(0.8, 1.1, Direction: -1),
+        ["shifted in time"] = new(0.5, 1.3) { Correction = t => Math.Pow(1 + 10 / t, -0.5) },
+        ["slow correction"] = new(0.2, 1.8) { Correction = t => 1 + 0.3 * Math.Pow(t, -0.7) },
+        ["false plateau"] = new(0.5, 1.3) { Correction = t => Math.Pow(1 + 900 / (t * t), -0.06) },
+    };
+
+    [TestCaseSource(nameof(CaseNames))]
+    public void IntervalsCoverTheTrueValuesAndAreNarrow(string name)
+    {
+        var truth = Cases[name];
+        var results = Enumerable.Range(0, 20).Select(seed => CriticalExponents.FromDecay(truth.Curves((ulong)seed)).Quantities).ToArray();
+        double spacing = truth.Controls[4] - truth.Controls[3];
+        foreach (var (quantity, value, widest) in new[]
+        {
+            ("critical_point", truth.CriticalPoint, spacing / 3), ("theta", truth.Theta, 0.04),
+            ("nu_parallel", truth.NuParallel, 0.2), ("beta", truth.Theta * truth.NuParallel, 0.1),
+        })
+        {
+            Estimate[] estimates = [.. results.Select(result => result[quantity].Estimate!)];
+            using var all = Assert.EnterMultipleScope();
+
+            // At a true coverage of 95%, fewer than 16 of 20 has the probability 0.003.
+            Assert.That(estimates.Count(estimate => Math.Abs(estimate.Value - value) < estimate.Margin), Is.AtLeast(16), quantity);
+            Assert.That(estimates.Average(estimate => estimate.Error), Is.LessThan(widest), quantity);
+        }
+    }
+
+    [Test]
+    public void TheWindowLeavesOutALongTransient()
+    {
+        double Start(string name) => CriticalExponents.FromDecay(Cases[name].Curves(1)).Fit!.Windows[Observable.Density].Start;
+        Assert.That(Start("false plateau"), Is.GreaterThan(30).And.GreaterThan(Start("pure")));
+    }
+
+    [TestCase(true)]
+    [TestCase(false)]
+    public void CurvesOfMeansGiveTheExponentsToo(bool withErrors)
+    {
+        var truth = new SyntheticDecay(0.45, 1.3);
+        var random = new RandomStream(2);
+        var quantities = CriticalExponents.FromDecay([.. truth.Controls.Select(control =>
+        {
+            double[] means = truth.Replica(control, random);
+            double[] errors = [.. means.Zip(SyntheticDecay.Times, (mean, time) => mean * truth.Noise * Math.Sqrt(time / 4096))];
+            return SlopeCurve.FromMeans(control, SyntheticDecay.Times, means, withErrors ? errors : null);
+        })]).Quantities;
+        var (point, theta) = (quantities["critical_point"].Estimate!, quantities["theta"].Estimate!);
+        using var all = Assert.EnterMultipleScope();
+        Assert.That(point.Value, Is.EqualTo(2).Within(3 * point.Error));
+        Assert.That(theta.Value, Is.EqualTo(0.45).Within(3 * theta.Error));
+        Assert.That(theta.Error, Is.LessThan(0.03));
+    }
+
+    [TestCase(1, "stays active")]
+    [TestCase(-1, "dies out")]
+    public void CurvesOnOneSideHaveNoTransition(int side, string fate)
+    {
+        var truth = new SyntheticDecay(0.45, 1.3);
+        var curves = new[] { 0.02, 0.05, 0.1 }.Select(distance =>
+            SlopeCurve.FromMeans(2 + side * distance, SyntheticDecay.Times, truth.Replica(2 + side * distance, new RandomStream(3))));
+        var point = CriticalExponents.FromDecay([.. curves]).Quantities["critical_point"];
+        Assert.That((point.IsAbsent, point.Reason!.Contains(fate, StringComparison.Ordinal)), Is.EqualTo((true, true)));
+    }
+
+    [Test]
+    public void APlateauThatCollapsesHasNoExponent()
+    {
+        var curves = new[] { -0.01, -0.003, -0.001, 0.001, 0.003 }.Select(distance => SlopeCurve.FromMeans(
+            distance, SyntheticDecay.Times, [.. SyntheticDecay.Times.Select(t => (1 + 1 / t) * Math.Exp(Math.Pow(Math.Min(distance, 0) * t, 3)))]));
+        Assert.That(CriticalExponents.FromDecay([.. curves]).Quantities["theta"].Estimate, Is.Null);
+    }
+
+    [Test]
+    public void APowerLawHasItsExponentAsEverySlopeAtAnyTimes() =>
+        Gen.Select(Gen.Double[-2, 2], Gen.Double[0.1, 1e4].ArrayUnique[2, 60]).Sample(
+            (power, times) =>
+            {
+                Array.Sort(times);
+                return SlopeCurve.FromMeans(0, times, [.. times.Select(t => 3 * Math.Pow(t, power))]).Slopes
+                    .All(slope => Math.Abs(slope.Value - power) < 1e-6);
+            },
+            seed: "0000000000001", threads: 1);
+
+    [Test]
+    public void AnyCurvesGiveFiniteNumbersOrAReason() =>
+        Gen.Select(Gen.Double[-1.5, 0.2], Gen.Double[0, 1].Array[0, 97]).Array[0, 6].Sample(
+            curves => CriticalExponents.FromDecay([.. curves.Where(curve => curve.Item2.Length > 0).Select((curve, control) =>
+            {
+                double[] times = SyntheticDecay.Times[..curve.Item2.Length];
+                return SlopeCurve.FromMeans(control, times, [.. curve.Item2.Zip(times, (noise, t) => noise * Math.Pow(t, curve.Item1))]);
+            })]).Quantities.Values.All(quantity =>
+                quantity.Estimate is { } estimate ? double.IsFinite(estimate.Value + estimate.Error) : quantity.Reason is not null),
+            seed: "0000000000001", threads: 1);
+
+    private static IEnumerable<string> CaseNames() => Cases.Keys;
+}

@@ -1,0 +1,99 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Mesoscope.Sampling;
+
+/// <summary>
+/// Elementary functions of a pack, good to a few units in the last place. They use correctly rounded operations only, so
+/// every processor gives the same bits. Each polynomial interpolates its function at the Chebyshev nodes of its range.
+/// </summary>
+internal static class VectorMath
+{
+    /// <summary>For hot loops: a short run cannot wait for the compiler's second tier.</summary>
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
+
+    public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    private const ulong OneBits = 0x3FF0000000000000, RootHalfBits = 0x3FE6A09E667F3BCD, Mantissa = (1UL << 52) - 1;
+    private const double TwoTo52 = 1L << 52, Ln2 = 0.6931471805599453, Ln2Remainder = 2.3190468138462996e-17;
+
+    /// <summary>The same number in every lane.</summary>
+    [MethodImpl(Inline)]
+    public static Pack All(double value) => Vector512.Create(value);
+
+    /// <summary>a·b + c, rounded once.</summary>
+    [MethodImpl(Inline)]
+    public static Pack Fma(Pack a, Pack b, Pack c) => Vector512.FusedMultiplyAdd(a, b, c);
+
+    /// <summary>The value where it is not below <paramref name="least"/>, and 0 elsewhere. NaN stays NaN.</summary>
+    [MethodImpl(Inline)]
+    public static Pack ZeroBelow(Pack value, Pack least) => Vector512.AndNot(value, Vector512.LessThan(value, least));
+
+    /// <summary>One bit for each lane in which a comparison holds.</summary>
+    [MethodImpl(Inline)]
+    public static int Bits(Pack comparison) => (int)comparison.ExtractMostSignificantBits();
+
+    /// <summary>The top 52 of 64 random bits as a uniform number strictly between 0 and 1.</summary>
+    [MethodImpl(Inline)]
+    public static Pack Uniform(Vector512<ulong> bits) => ((bits >>> 12) | Vector512.Create(OneBits)).AsDouble() - All(1 - 0.5 / TwoTo52);
+
+    /// <summary>ln x for positive normal x. With x = 2ⁿ m and s = (m − 1)/(m + 1), it is n ln 2 + 2 artanh s.</summary>
+    [MethodImpl(Inline)]
+    public static Pack Log(Pack x)
+    {
+        var shifted = x.AsUInt64() + Vector512.Create(OneBits - RootHalfBits);
+        Pack n = ((shifted >>> 52).AsDouble() | All(TwoTo52)) - All(TwoTo52 + 1023);
+        Pack m = ((shifted & Vector512.Create(Mantissa)) + Vector512.Create(RootHalfBits)).AsDouble();
+        Pack s = (m - Pack.One) / (m + Pack.One), z = s * s;
+        Pack sum = Fma(z, All(0.14616576421644237), All(0.15331711346673008));
+        sum = Fma(z, sum, All(0.18182889433757515));
+        sum = Fma(z, sum, All(0.22222211130560726));
+        sum = Fma(z, sum, All(0.28571428626001427));
+        sum = Fma(z, sum, All(0.3999999999989945));
+        sum = Fma(z, sum, All(0.666666666666667));
+        return Fma(s, Fma(z, sum, All(2)), n * All(Ln2));
+    }
+
+    /// <summary>eˣ, which is 0 below x = −708, where it would be denormal, and infinite above 709.</summary>
+    [MethodImpl(Inline)]
+    public static Pack Exp(Pack x) => Vector512.ConditionalSelect(
+        Vector512.GreaterThan(x, All(709)), All(double.PositiveInfinity), Vector512.AndNot(ExpInRange(x, out _), Vector512.LessThan(x, All(-708))));
+
+    /// <summary>eˣ = 2ⁿ eʳ for |x| ≤ 708. <paramref name="slope"/> is (eʳ − 1)/r, and r = x where |x| &lt; ½ ln 2.</summary>
+    [MethodImpl(Inline)]
+    public static Pack ExpInRange(Pack x, out Pack slope)
+    {
+        const double Rounder = 1.5 * TwoTo52 + 1023;
+        Pack rounded = Fma(x, All(1 / Ln2), All(Rounder)), n = rounded - All(Rounder);
+        Pack r = Fma(n, All(-Ln2Remainder), Fma(n, All(-Ln2), x));
+        Pack sum = Fma(r, All(2.510038319586702e-08), All(2.7620085455018414e-07));
+        sum = Fma(r, sum, All(2.7557268464831627e-06));
+        sum = Fma(r, sum, All(2.4801521302241082e-05));
+        sum = Fma(r, sum, All(0.00019841269863050506));
+        sum = Fma(r, sum, All(0.001388888891720967));
+        sum = Fma(r, sum, All(0.008333333333330063));
+        sum = Fma(r, sum, All(0.041666666666624136));
+        sum = Fma(r, sum, All(0.16666666666666669));
+        sum = Fma(r, sum, All(0.5000000000000001));
+        slope = Fma(r, sum, Pack.One);
+        return Fma(r, slope, Pack.One) * (rounded.AsUInt64() << 52).AsDouble();
+    }
+
+    /// <summary>sin πx for |x| ≤ ½.</summary>
+    [MethodImpl(Inline)]
+    public static Pack SinPi(Pack x)
+    {
+        Pack z = x * x;
+        Pack sum = Fma(z, All(-2.113362735205297e-05), All(0.0004659870158043378));
+        sum = Fma(z, sum, All(-0.0073703643265304155));
+        sum = Fma(z, sum, All(0.08214587881631043));
+        sum = Fma(z, sum, All(-0.599264528825224));
+        sum = Fma(z, sum, All(2.5501640398618677));
+        sum = Fma(z, sum, All(-5.1677127800497855));
+        return x * Fma(z, sum, All(3.1415926535897927));
+    }
+
+    /// <summary>cos πx for 0 ≤ x ≤ 1.</summary>
+    [MethodImpl(Inline)]
+    public static Pack CosPi(Pack x) => SinPi(All(0.5) - x);
+}

@@ -1,0 +1,85 @@
+using System.Runtime.Intrinsics;
+using CsCheck;
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
+using Mesoscope.Sampling;
+
+namespace Mesoscope.Tests.Sampling;
+
+internal sealed class VectorRandomTests
+{
+    private const int Draws = 100_008;
+
+    [Test]
+    public void ElementaryFunctionsAreGoodToTheLastPlaces() =>
+        Gen.Select(Gen.Double[-700, 700], Gen.Double[0, 1]).Sample(
+            (x, u) =>
+            {
+                Assert.That(VectorMath.Exp(Vector512.Create(x))[0] / Math.Exp(x), Is.EqualTo(1).Within(1e-15));
+                Assert.That(VectorMath.Log(Vector512.Create(Math.Exp(x)))[0], Is.EqualTo(Math.Log(Math.Exp(x))).Within(4).Ulps);
+                Assert.That(VectorMath.CosPi(Vector512.Create(u))[0], Is.EqualTo(double.CosPi(u)).Within(1e-15));
+            },
+            seed: "0000000000a1",
+            iter: 2000,
+            threads: 1);
+
+    [Test]
+    public void UniformsExponentialsAndNormalsFollowTheirLaws()
+    {
+        var random = new VectorRandom(1);
+        var values = new double[Draws];
+        random.FillUniform(values);
+        Laws.AssertFollows(values, x => x);
+        random.FillExponential(values);
+        Laws.AssertFollows(values, x => 1 - Math.Exp(-x));
+        random.FillNormal(values);
+        Laws.AssertFollows(values, x => Normal.CDF(0, 1, x));
+    }
+
+    [Test]
+    public void TheTwoNormalsOfAPairAreIndependent()
+    {
+        var values = new double[2 * Draws];
+        new VectorRandom(2).FillNormal(values);
+        Laws.AssertFollows(values[..Draws].Zip(values[Draws..], Math.Atan2), angle => 0.5 + angle / (2 * Math.PI));
+    }
+
+    [Test]
+    public void TheFirstDrawsOfSuccessiveSeedsAreUniformAndUncorrelated()
+    {
+        var random = new VectorRandom(0);
+        var values = new double[Draws];
+        for (int seed = 0; seed < Draws / 8; seed++)
+        {
+            random.Reseed((ulong)seed);
+            random.FillUniform(values.AsSpan(8 * seed, 8));
+        }
+        Laws.AssertFollows(values, x => x);
+        foreach (int lag in new[] { 1, 7, 8, 9 })
+            Assert.That(Correlation.Pearson(values[lag..], values[..^lag]), Is.Zero.Within(4 / Math.Sqrt(Draws)));
+    }
+
+    [Test]
+    public void ARestoredStreamGoesOnWithTheSameBits()
+    {
+        VectorRandom original = new(3), copy = new(4);
+        ulong[] expected = new ulong[16], actual = new ulong[16];
+        original.FillBits(expected);
+        using var stream = new MemoryStream();
+        original.Save(new BinaryWriter(stream));
+        stream.Position = 0;
+        copy.Restore(new BinaryReader(stream));
+        original.FillBits(expected);
+        copy.FillBits(actual);
+        Assert.That(actual, Is.EqualTo(expected));
+    }
+
+    [Test]
+    public void GammaDrawsFollowTheirLaw([Values(0.5, 0.8, 1, 2.5, 300)] double shape)
+    {
+        var shapes = new PackBuffer(Draws);
+        shapes.Values.Fill(shape);
+        new GammaSampler(Draws).Draw(shapes, Draws / 8, new VectorRandom(5));
+        Laws.AssertFollows(shapes.Values.ToArray(), x => Laws.Gamma(shape, x));
+    }
+}

@@ -3,6 +3,7 @@ using Mesoscope.Levels;
 using Mesoscope.Models;
 using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Kinds.Critical;
 using Mesoscope.Studies.Results;
 using Mesoscope.Studies.Toml;
 
@@ -68,7 +69,7 @@ internal enum StudyKind { Evolve, Pattern, Critical }
 /// <summary>The <c>[study]</c> table.</summary>
 /// <param name="Samples">How many times, after the start, the density is recorded.</param>
 /// <param name="Discard">The fraction of a run that stationary averages leave out.</param>
-internal sealed record StudySettings(StudyKind Kind, double Time, int Replicas, int Samples, double Discard);
+internal sealed record StudySettings(StudyKind Kind, double Time, int Replicas, int Samples, double Discard, CriticalSettings? Critical);
 
 /// <summary>The <c>[compare]</c> table.</summary>
 /// <param name="Own">The tolerances that quantities were given for themselves.</param>

@@ -1,6 +1,7 @@
 using Mesoscope.Comparison;
 using Mesoscope.Levels;
 using Mesoscope.Models;
+using Mesoscope.Studies.Kinds.Critical;
 using Mesoscope.Studies.Results;
 using Mesoscope.Studies.Toml;
 using static System.FormattableString;
@@ -28,7 +29,7 @@ internal static class ExperimentReader
             Seed = ReadSeed(root.Value("seed")!),
             Levels = ReadLevels(root, setup),
             Setup = setup,
-            Study = ReadStudy(root.Table("study")),
+            Study = ReadStudy(root.Table("study"), setup),
             Tolerances = ReadTolerances(root.Table("compare")),
             Figures = ReadFigures(root.Table("figures").Allow("width", "font_size")),
         };
@@ -61,7 +62,7 @@ internal static class ExperimentReader
         return [.. levels];
     }
 
-    private static StudySettings ReadStudy(Section study)
+    private static StudySettings ReadStudy(Section study, Setup setup)
     {
         string[] common = ["kind", "time", "replicas"];
         study.Allow([.. common, .. Enum.GetValues<StudyKind>().SelectMany(OwnKeys)]);
@@ -73,14 +74,15 @@ internal static class ExperimentReader
             study.Positive("time") ?? 100,
             study.Count("replicas", 1, Limits.Jobs) ?? 4,
             study.Count("samples", 1, Limits.Samples) ?? 100,
-            study.Number("discard", 0, 0.95) ?? 0.5);
+            study.Number("discard", 0, 0.95) ?? 0.5,
+            kind == StudyKind.Critical ? CriticalSettings.Read(study, setup) : null);
     }
 
     private static string[] OwnKeys(StudyKind kind) => kind switch
     {
         StudyKind.Evolve => ["samples"],
         StudyKind.Pattern => ["samples", "discard"],
-        _ => [],
+        _ => CriticalSettings.Keys,
     };
 
     private static Tolerances ReadTolerances(Section compare)

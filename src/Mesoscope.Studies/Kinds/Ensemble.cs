@@ -13,7 +13,7 @@ internal sealed class Ensemble
     private readonly Setup setup;
     private readonly RunningStatistics[][] densities;
     private readonly List<double> divergences = [];
-    private readonly SortedDictionary<string, Tally> tallies = new(StringComparer.Ordinal);
+    private readonly TallySheet tallies = new();
     private readonly Trajectory first;
     private string? failure;
     private int extinctions;
@@ -79,8 +79,8 @@ internal sealed class Ensemble
             yield return $"The population grew without limit: it {Breakdown}. Each run is in the series until it was stopped.";
         if (extinctions > 0)
             yield return $"{setup.Model.Species[Model.OrderParameter].Name} died out in {extinctions} of {Replicas} replicas.";
-        foreach (var tally in tallies.Values.Where(tally => tally.Count > 0))
-            yield return Invariant($"{tally.What} in {tally.Count:N0} of {tally.Chances:N0} cases ({100.0 * tally.Count / Math.Max(tally.Chances, 1):G2}%). {tally.Warning}").TrimEnd();
+        foreach (string note in tallies.Notes())
+            yield return note;
     }
 
     private void Add(Trajectory replica)
@@ -97,11 +97,6 @@ internal sealed class Ensemble
             divergences.Add(time);
         if (replica.Samples == Times.Length && replica.Density(Model.OrderParameter)[^1] == 0 && !setup.Model.Species[Model.OrderParameter].HasSource)
             extinctions++;
-        foreach (var tally in replica.Tallies)
-        {
-            tallies[tally.What] = tallies.TryGetValue(tally.What, out var sum)
-                ? new(tally.What, sum.Count + tally.Count, sum.Chances + tally.Chances, sum.Warning ?? tally.Warning)
-                : tally;
-        }
+        tallies.Add(replica.Tallies);
     }
 }

@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
+using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Kinds.Critical;
 using Mesoscope.Studies.Kinds.Evolve;
 
 namespace Mesoscope.Studies.Kinds;
@@ -14,6 +16,7 @@ internal static class JobCatalog
     public static IStudy Study(Experiment point) => point.Study.Kind switch
     {
         StudyKind.Evolve => new EvolveStudy(point),
+        StudyKind.Critical => new CriticalStudy(point),
         _ => throw new ArgumentOutOfRangeException(nameof(point)),
     };
 
@@ -33,6 +36,7 @@ internal static class JobCatalog
     private static IJob Job(Experiment point, JobKey key, int threads) => key.Task switch
     {
         EvolveStudy.Task => new TrajectoryJob(point, key, threads),
+        _ when Spelling.Choice<Method>(key.Task) is not null => new BatchJob(point, key, threads),
         _ => throw new ArgumentOutOfRangeException(nameof(key), key.Task),
     };
 }

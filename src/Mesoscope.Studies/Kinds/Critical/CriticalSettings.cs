@@ -1,0 +1,65 @@
+using Mesoscope.Models;
+using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Toml;
+
+namespace Mesoscope.Studies.Kinds.Critical;
+
+/// <summary>The three kinds of run that give exponents. Their names are also those of the jobs' tasks.</summary>
+internal enum Method { Decay, Spreading, FiniteSize }
+
+/// <summary>The keys of <c>[study]</c> that a <c>critical</c> study has for itself.</summary>
+/// <param name="Control">The control parameter's key, such as <c>parameters.mu</c>.</param>
+/// <param name="SpreadingEffort">The work spent on spreading, as a multiple of that on the decay near the transition.</param>
+/// <param name="Threshold">The number of individuals above which a site of a field is occupied.</param>
+/// <param name="Extrapolate">Whether the fields' critical points are found again at half the step, and extrapolated to none.</param>
+internal sealed record CriticalSettings(
+    string Control, double Lowest, double Highest, ImmutableArray<Method> Methods,
+    double SpreadingEffort, double SizeEffort, double Threshold, bool Extrapolate, Origin Origin)
+{
+    public static readonly string[] Keys = ["control", "range", "exponents", "effort", "threshold", "extrapolate"];
+
+    public static CriticalSettings Read(Section study, Setup setup)
+    {
+        string control = study.Text("control") ?? throw study.Missing("control", "\"a\"");
+        string[] parameters = [.. setup.Model.Parameters.Keys];
+        control = control.StartsWith("parameters.", StringComparison.Ordinal) ? control["parameters.".Length..] : control;
+        control = parameters[SetupReader.IndexOf(new(control, study.OriginOf("control")), parameters, "parameter")];
+
+        double[] range = study.Numbers("range") ?? throw study.Missing("range", "[0.2, 0.4]");
+        if (range is not [var first, var second] || !(Math.Abs(second - first) > 1e-9 * Math.Abs(first)) || Math.Abs(second - first) > 1e100)
+            throw study.OriginOf("range").Error("The range is not two different numbers.", "Give its two ends, as in [0.2, 0.4].");
+        CheckModel(study, setup);
+
+        var effort = study.Table("effort").Allow(Method.Spreading.Name(), Method.FiniteSize.Name());
+        return new(
+            $"parameters.{control}",
+            range.Min(),
+            range.Max(),
+            [.. study.Choices<Method>("exponents") ?? Enum.GetValues<Method>()],
+            effort.Number(Method.Spreading.Name(), 0.01, 1000) ?? 1,
+            effort.Number(Method.FiniteSize.Name(), 0.01, 1000) ?? 1,
+            study.Positive("threshold") ?? 0.1,
+            study.Flag("extrapolate") ?? false,
+            study.OriginOf("control"));
+    }
+
+    /// <summary>
+    /// A control value within the range, rounded to a fraction of the distance that matters. Short numbers read well in
+    /// tables, and keep a job's key the same where arithmetic differs in the last bits.
+    /// </summary>
+    public double Rounded(double control, double scale)
+    {
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(scale / 5)));
+        return Math.Clamp(Significant.Round(Math.Round(control / unit) * unit, 14) + 0.0, Lowest, Highest);
+    }
+
+    private static void CheckModel(Section study, Setup setup)
+    {
+        if (setup.Starts.Any(start => start is GridStart or PointsStart))
+        {
+            throw study.OriginOf("kind").Error(
+                "A critical study starts its runs itself, in boxes of several sizes, so it cannot start from a snapshot.",
+                "Give densities in [initial].");
+        }
+    }
+}

@@ -1,0 +1,101 @@
+using MathNet.Numerics.Statistics;
+using Mesoscope.Measurement.Scaling;
+using Mesoscope.Models;
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Studies.Kinds.Critical;
+
+/// <summary>The tables of a critical study.</summary>
+internal static class CriticalTables
+{
+    /// <param name="control">The control's key, which names the leading column.</param>
+    public static IEnumerable<Table> Of(IReadOnlyList<LevelAnswers> levels, string control)
+    {
+        Table series = new("series", control, "level", "species", "time", "mean", "sd", "replicas");
+        Table spreading = new("spreading", control, "level", "observable", "time", "value", "error", "runs");
+        Table sizes = new("sizes", "level", "observable", "length", "value", "error", "fitted");
+        foreach (var level in levels.Where(level => level.Search.Failure is null))
+        {
+            AddSeries(series, level.Search);
+            AddSpreading(spreading, level.Search);
+            AddSizes(sizes, level);
+        }
+        Table slopes = Slopes(levels.Select(level => (level.Result.Name, level.Fit)));
+        return new[] { series, slopes, spreading, sizes }.Where(table => table.Rows.Count > 0);
+    }
+
+    /// <summary>The local slopes at the critical point.</summary>
+    public static Table Slopes(IEnumerable<(string Level, ScalingFit? Fit)> levels)
+    {
+        Table table = new("slopes", "level", "observable", "time", "slope", "error", "fitted");
+        foreach (var (level, fit) in levels.Where(level => level.Fit is not null))
+        {
+            foreach (var (observable, window) in fit!.Windows.OrderBy(pair => pair.Key))
+            {
+                foreach (var slope in window.CriticalSlopes(fit.Law.Region))
+                    table.Add(level, Name(observable), Short(slope.Time), Short(slope.Value), Short(Math.Sqrt(slope.Variance)), slope.Time >= window.Start ? 1 : 0);
+            }
+        }
+        return table;
+    }
+
+    public static string Name(Observable observable) => observable.Name().Replace('-', '_');
+
+    /// <summary>Every second sample, of all runs at a control value that reach its time. A run that died out counts as 0.</summary>
+    private static void AddSeries(Table table, Search search)
+    {
+        foreach (var point in search.Decay.All.GroupBy(point => point.Control).OrderBy(point => point.Key))
+        {
+            Batch[] runs = [.. point.SelectMany(group => group.Replicas)];
+            foreach (var (index, species) in search.Bench.Experiment.Setup.Model.Species.Index())
+            {
+                // What the other species do after a run is over is not simulated.
+                var samples = runs.SelectMany(run => Enumerable.Range(0, run.Times.Length)
+                    .Where(i => (run.Times.Length - 1 - i) % 2 == 0 && run.AtEdge[i] == 0 && (run.Alive[i] > 0 || index == Model.OrderParameter))
+                    .Select(i => (Time: run.Times[i], Density: run.Density(index)[i])));
+                foreach (var sample in samples.GroupBy(sample => sample.Time, sample => sample.Density).OrderBy(sample => sample.Key))
+                {
+                    table.Add(point.Key, search.Bench.Level.Name(), species.Name, sample.Key, Short(sample.Mean()), Short(sample.StandardDeviation()), sample.Count());
+                    if (sample.Max() == 0 && index == Model.OrderParameter && runs.All(run => run.Alive[^1] == 0))
+                        break;
+                }
+            }
+        }
+    }
+
+    private static void AddSpreading(Table table, Search search)
+    {
+        foreach (var series in search.Spreading.Series)
+        {
+            Batch[] batches = series.Batches;
+            void Add(Observable observable, Func<Batch, int, double> sum, Func<Batch, int, double> divisor)
+            {
+                foreach (int i in Enumerable.Range(0, SpreadingRuns.UsableTimes(series)))
+                {
+                    double total = batches.Sum(batch => divisor(batch, i)), ratio = batches.Sum(batch => sum(batch, i)) / total;
+                    double error = Math.Sqrt(batches.Select(batch => sum(batch, i) - ratio * divisor(batch, i)).Variance() * batches.Length) / total;
+                    table.Add(series.Control, search.Bench.Level.Name(), Name(observable), batches[0].Times[i], Short(ratio), Short(error), series.Runs);
+                }
+            }
+            Add(Observable.Survival, (batch, i) => batch.Occupied(0)[i], (batch, _) => batch.Runs);
+            Add(Observable.Sites, (batch, i) => batch.Sites(0)[i], (batch, _) => batch.Runs);
+            Add(Observable.SquaredRadius, (batch, i) => batch.SquaredDistances(0)[i], (batch, i) => batch.Sites(0)[i]);
+        }
+    }
+
+    private static void AddSizes(Table table, LevelAnswers level)
+    {
+        void Add(string observable, Func<Lifetime, double> logarithm, double smallest)
+        {
+            foreach (var (length, lifetime, error) in level.Sizes?.Sizes ?? [])
+            {
+                double value = Math.Exp(logarithm(lifetime));
+                table.Add(level.Result.Name, observable, length, Short(value), Short(value * logarithm(error)), length >= smallest ? 1 : 0);
+            }
+        }
+        Add("density", lifetime => lifetime.LogDensity, level.SmallestLengths.Density);
+        Add("survival_time", lifetime => lifetime.LogTime, level.SmallestLengths.Time);
+    }
+
+    private static double Short(double value) => Significant.Round(value, 7);
+}

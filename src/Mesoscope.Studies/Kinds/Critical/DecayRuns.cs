@@ -1,0 +1,48 @@
+using Mesoscope.Levels;
+using Mesoscope.Measurement.Scaling;
+using Mesoscope.Models;
+using Mesoscope.Studies.Jobs;
+
+namespace Mesoscope.Studies.Kinds.Critical;
+
+/// <summary>All runs from a uniform start at one level. Those that bracket the transition serve the fit as well.</summary>
+internal sealed class DecayRuns(Workbench bench)
+{
+    private readonly OrderedDictionary<(double Control, double Time), int> replicas = [];
+
+    public IEnumerable<(double Control, Batch[] Replicas)> All =>
+        replicas.Keys.Select(point => (point.Control, Read(point.Control, point.Time)));
+
+    /// <summary>Further replicas at each of some control values. Without noise, one run says all.</summary>
+    public Round Add(string title, double time, IEnumerable<double> controls, int count)
+    {
+        List<JobKey> keys = [];
+        foreach (double control in controls.Distinct())
+        {
+            int before = replicas.GetValueOrDefault((control, time));
+            int after = replicas[(control, time)] = bench.Level == Level.Deterministic ? 1 : before + count;
+            keys.AddRange(Enumerable.Range(before, after - before).Select(replica => bench.Key(Method.Decay, control, time, replica)));
+        }
+        return new(title, keys);
+    }
+
+    /// <summary>Of the runs that last a given time, by rising control value.</summary>
+    public Trend[] Trends(double time) => [.. replicas.Keys.Where(point => point.Time == time).Select(point => point.Control).Order()
+        .Select(control => Read(control, time) is var batches && batches.Any(batch => batch.Diverged > 0)
+            ? Trend.Diverging(control, time)
+            : Trend.Of(Curve(control, batches, double.PositiveInfinity)))];
+
+    /// <summary>The curves up to a time, without those that diverged.</summary>
+    public SlopeCurve[] Curves(double horizon) => [.. All
+        .Where(point => point.Replicas.All(batch => batch.Diverged == 0) && point.Replicas[0].Times[0] <= horizon)
+        .Select(point => Curve(point.Control, point.Replicas, horizon))];
+
+    private static SlopeCurve Curve(double control, Batch[] batches, double horizon)
+    {
+        int count = batches[0].Times.Count(time => time <= horizon * 1.02);
+        return SlopeCurve.FromReplicas(control, batches[0].Times[..count], [.. batches.Select(batch => batch.Density(Model.OrderParameter)[..count])]);
+    }
+
+    private Batch[] Read(double control, double time) =>
+        [.. Enumerable.Range(0, replicas[(control, time)]).Select(replica => bench.Read(bench.Key(Method.Decay, control, time, replica)))];
+}

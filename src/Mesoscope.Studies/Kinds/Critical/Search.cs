@@ -1,0 +1,164 @@
+using Mesoscope.Levels;
+using Mesoscope.Measurement;
+using Mesoscope.Measurement.Scaling;
+using Mesoscope.Models;
+using static System.FormattableString;
+
+namespace Mesoscope.Studies.Kinds.Critical;
+
+/// <summary>The critical study of one level: bracket, measure the decay inside the critical region, then spread, then shrink the box.</summary>
+internal sealed class Search
+{
+    /// <summary>
+    /// The runs inside the critical region: their length as a share of the horizon, their control values in widths from the
+    /// centre, and their number in replicas. Short runs are cheap, and fix the correction to scaling and the next centre.
+    /// </summary>
+    private static readonly (double Share, double[] Offsets, int Replicas)[] Passes =
+        [(1.0 / 16, [-0.8, 0.8], 8), (1.0 / 4, [-0.6, 0.6], 4), (1, [-0.7, 0, 0.7], 1)];
+
+    private readonly Bracketing bracketing;
+    private readonly IReadOnlyList<Method> methods;
+    private CriticalRegion? region;
+    private double decayWork;
+
+    /// <param name="methods">The exponents that are wanted.</param>
+    public Search(Workbench bench, IReadOnlyList<Method> methods)
+    {
+        (Bench, this.methods, Decay, Spreading, Sizes) = (bench, methods, new(bench), new(bench), new(bench));
+        bracketing = new(bench, Decay);
+        Horizon = bracketing.Horizon;
+    }
+
+    public Workbench Bench { get; }
+
+    public DecayRuns Decay { get; }
+
+    public SpreadingRuns Spreading { get; }
+
+    public SizeRuns Sizes { get; }
+
+    public Bracket? Bracket => bracketing.Bracket;
+
+    /// <summary>The last time at which the decay does not feel the size of the box.</summary>
+    public double Horizon { get; private set; }
+
+    /// <summary>Of all decay and spreading so far.</summary>
+    public ScalingFit? Fit { get; private set; }
+
+    /// <summary>Why there is no critical point, where that is known without a fit.</summary>
+    public Quantity? Obstacle { get; private set; }
+
+    /// <summary>The message of a numerical failure that ended the search.</summary>
+    public string? Failure { get; set; }
+
+    /// <summary>Whether runs can spread and die out by chance.</summary>
+    public bool HasNoiseAndSpace => Bench.Level != Level.Deterministic && Bench.Experiment.Setup.Space.Dimensions > 0;
+
+    /// <summary>Each stage looks at what the ones before have found only when its first round is asked for.</summary>
+    public IEnumerable<Round> Plan() =>
+        new[] { Locate, MeasureDecay, LookAgain, MeasureSpreading, (Func<IEnumerable<Round>>)MeasureSizes }
+            .TakeWhile(_ => Obstacle is null).SelectMany(stage => stage()).Where(round => round.Keys.Count > 0);
+
+    /// <summary>The fit with sites counted as occupied from the threshold of an index.</summary>
+    public ScalingFit? FitAt(int threshold)
+    {
+        var curves = Spreading.Curves(threshold);
+        curves[Observable.Density] = Decay.Curves(Horizon);
+        return ScalingFit.Of(curves, region!);
+    }
+
+    private IEnumerable<Round> Locate()
+    {
+        if (Bench.Experiment.Setup.Model.Species[Model.OrderParameter] is { HasSource: true } sourced)
+        {
+            Obstacle = Quantity.Absent($"{sourced.Name} has a source, so it cannot die out: there is no absorbing state.");
+            yield break;
+        }
+        foreach (var round in bracketing.Climb())
+            yield return round;
+        Horizon = bracketing.Horizon;
+        Judge();
+    }
+
+    private void Judge() => Obstacle = bracketing switch
+    {
+        { IsBoxTooSmall: true } => Quantity.Undecided("The box is too small: chance extinction sets in before any power law. Enlarge it."),
+        { Bracket: null } => Quantity.Absent(Bracket.NoTransition(Decay.Trends(bracketing.Horizon))),
+        { Bracket.Decays: false } => Quantity.Absent(Bracket!.NoPowerLaw()),
+        _ => null,
+    };
+
+    private IEnumerable<Round> MeasureDecay()
+    {
+        region = Bracket!.Region();
+        Refit();
+        foreach (var (share, offsets, replicas) in Passes)
+        {
+            // The longest runs are repeated if the critical point turns out to lie outside them.
+            for (int attempt = 0; attempt < (share == 1 ? 3 : 1); attempt++)
+            {
+                var (centre, time) = (region.Centre, Significant.Round(share * Horizon, 10));
+                double width = region.WidthAt(time);
+                var controls = offsets.Select(offset => Bench.Settings.Rounded(centre + offset * width, width / 2));
+                int count = Math.Max(Bench.Experiment.Study.Replicas, 2) * (methods.Count > 0 ? replicas : Math.Min(replicas, 2));
+                var round = Decay.Add(Invariant($"Decay to t = {time:G4}"), time, controls, count);
+                yield return round;
+                decayWork += attempt == 0 ? round.Keys.Sum(key => Bench.Read(key).Work) : 0;
+                ShortenHorizon();
+                Refit();
+                if (Math.Abs(region.Centre - centre) < width)
+                    break;
+            }
+        }
+    }
+
+    /// <summary>A decay that only a transient made look like a power law shows its plateau in the longest runs.</summary>
+    private IEnumerable<Round> LookAgain()
+    {
+        if (Fit is not null)
+            yield break;
+        foreach (var round in bracketing.Rung(bracketing.Horizon))
+            yield return round;
+        Judge();
+        if (Obstacle is not null)
+            yield break;
+        region = Bracket!.Region();
+        Refit();
+    }
+
+    private IEnumerable<Round> MeasureSpreading()
+    {
+        if (Fit is null || !HasNoiseAndSpace || !methods.Contains(Method.Spreading))
+            yield break;
+        double work = decayWork * Bench.Settings.SpreadingEffort;
+        foreach (var (share, effort) in new[] { (1.0 / 16, 0.1), (1.0 / 4, 0.35), (1, 0.55) })
+        {
+            double time = Significant.Round(Math.Min(share * Horizon, Spreading.EdgeTime ?? Horizon), 10);
+            foreach (var round in Spreading.Add(region!, time, effort * work))
+                yield return round;
+            Refit();
+        }
+    }
+
+    private IEnumerable<Round> MeasureSizes() => Fit is not null && HasNoiseAndSpace && methods.Contains(Method.FiniteSize)
+        ? Sizes.Plan(region!, Fit.Measure(law => law.Region.Centre), Horizon, decayWork * Bench.Settings.SizeEffort)
+        : [];
+
+    private void Refit()
+    {
+        Fit = FitAt(0) is { } fit && fit.Region.Centre >= Bench.Settings.Lowest && fit.Region.Centre <= Bench.Settings.Highest ? fit : null;
+        region = Fit?.Region ?? region;
+    }
+
+    /// <summary>Takes off half an octave at a time while the replicas of the last octave scatter too much.</summary>
+    private void ShortenHorizon()
+    {
+        var slopes = Decay.Curves(Horizon).Where(curve => curve.Replicas > 1)
+            .SelectMany(curve => curve.Slopes.Where(slope => Math.Abs(region!.Distance(curve.Control, slope.Time)) <= 1)
+                .Select(slope => (slope.Time, slope.Scatter, Weight: curve.Replicas - 1))).ToArray();
+        double Excess() => slopes.Where(slope => slope.Time > Horizon / 2 && slope.Time < Horizon)
+            .Sum(slope => slope.Weight * (slope.Scatter - Math.Pow(Bracketing.LargestScatter, 2)));
+        while (Excess() > 0)
+            Horizon /= Math.Sqrt(2);
+    }
+}

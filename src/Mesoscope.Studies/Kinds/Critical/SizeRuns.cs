@@ -1,0 +1,66 @@
+using Mesoscope.Measurement;
+using Mesoscope.Measurement.Scaling;
+using Mesoscope.Models;
+using Mesoscope.Studies.Experiments;
+using static System.FormattableString;
+
+namespace Mesoscope.Studies.Kinds.Critical;
+
+/// <summary>Runs in small boxes until they die out, at a control value on either side of the critical point.</summary>
+internal sealed class SizeRuns(Workbench bench)
+{
+    /// <summary>The fewest runs at a control value that make a box worth its work, and the most that are of use.</summary>
+    private const double FewestRuns = 50, MostRuns = 10_000;
+
+    /// <summary>The largest boxes take nearly all the work: about so many of them share it.</summary>
+    private const int CostlySizes = 4;
+
+    private readonly List<(double Length, BatchSeries[] Pair)> boxes = [];
+
+    /// <summary>Tries growing boxes until one lives as long as the horizon or costs too much, then shares out the work.</summary>
+    public IEnumerable<Round> Plan(CriticalRegion region, Estimate criticalPoint, double horizon, double work)
+    {
+        double offset = Math.Max(region.WidthAt(horizon) / 4, 1.5 * criticalPoint.Error), share = work / CostlySizes / 2;
+        double[] controls = [.. new[] { -offset, offset }.Select(side => bench.Settings.Rounded(criticalPoint.Value + side, offset))];
+        Space space = bench.Experiment.Setup.Space;
+        foreach (int cells in controls[0] < controls[1] ? Sizes() : [])
+        {
+            double length = Significant.Round(cells * space.Spacing, 14);
+            Setting[] box = [new("space.cells", cells), new("space.length", length)];
+            BatchSeries[] pair = [.. controls.Select(control => new BatchSeries(bench, Method.FiniteSize, control, 4 * horizon, box))];
+            boxes.Add((length, pair));
+            foreach (var round in BatchSeries.Fill(Invariant($"Trying a box of side {length:G4}"), pair, 0, 0))
+                yield return round;
+
+            // The next box is 1.4 times as long, and lives at most about 1.4² times as long.
+            double nextCost = pair.Sum(series => series.Work) / pair.Sum(series => series.Runs) * Math.Pow(1.4, space.Dimensions + 2);
+            double outliving = pair.Average(series => series.Total(batch => batch.Alive)[series.Batches[0].Times.Count(time => time < horizon / 2)] / series.Runs);
+            if (outliving > 0.1 || nextCost * FewestRuns > share)
+                break;
+        }
+        foreach (var round in BatchSeries.Fill("Finite sizes", [.. boxes.SelectMany(box => box.Pair)], share, MostRuns * bench.Settings.SizeEffort))
+            yield return round;
+    }
+
+    public FiniteSizeScaling Scaling(Estimate criticalPoint) => new(
+        boxes.Where(box => box.Pair.All(series => series.Batches.All(batch => batch.Diverged == 0)))
+            .Select(box => (Survival(box.Length, box.Pair[0]), Survival(box.Length, box.Pair[1]))),
+        criticalPoint);
+
+    private static SurvivalBatches Survival(double length, BatchSeries series) => new(
+        length,
+        series.Control,
+        series.Batches[0].Times,
+        [.. series.Batches.Select(batch => batch.Runs)],
+        [.. series.Batches.Select(batch => batch.Alive)],
+        [.. series.Batches.Select(batch => batch.Density(Model.OrderParameter))]);
+
+    /// <summary>4, 6, 8, 12, 16, … cells a side, from a box that holds every kernel up to the study's own.</summary>
+    private IEnumerable<int> Sizes()
+    {
+        var (model, space) = (bench.Experiment.Setup.Model, bench.Experiment.Setup.Space);
+        double reach = model.Kernels().Select(kernel => kernel.Reach).DefaultIfEmpty(0).Max();
+        return Enumerable.Range(1, 28).SelectMany(octave => new[] { 2 << octave, 3 << octave })
+            .Where(cells => cells * space.Spacing > 2 * reach && cells <= space.Cells);
+    }
+}

@@ -1,0 +1,60 @@
+// Spreading from a seed: Grassberger and de la Torre, Ann. Phys. 122, 373 (1979).
+using Mesoscope.Measurement.Scaling;
+using static System.FormattableString;
+
+namespace Mesoscope.Studies.Kinds.Critical;
+
+/// <summary>All runs from a seed at one level: pairs of control values on either side of the critical point.</summary>
+internal sealed class SpreadingRuns(Workbench bench)
+{
+    /// <summary>Times are left out once more than this share of the survivors has reached the edge.</summary>
+    public const double EdgeShare = 0.01;
+
+    private const double Offset = 0.35, MostRuns = 1e7;
+    private const int FewestSurvivors = 10;
+
+    private readonly List<BatchSeries> series = [];
+
+    public IReadOnlyList<BatchSeries> Series => series;
+
+    /// <summary>The first time that was left out because of the edge, if any was.</summary>
+    public double? EdgeTime => series.Where(one => BeforeEdge(one) < one.Batches[0].Times.Length)
+        .Min(one => (double?)one.Batches[0].Times[BeforeEdge(one)]);
+
+    /// <summary>How many of a series' times count: those before the edge is reached, with survivors enough.</summary>
+    public static int UsableTimes(BatchSeries series) =>
+        Math.Min(BeforeEdge(series), series.Total(batch => batch.Alive).Count(alive => alive >= FewestSurvivors));
+
+    public IEnumerable<Round> Add(CriticalRegion region, double time, double work)
+    {
+        double offset = Offset * region.WidthAt(time);
+        BatchSeries[] pair = [.. new[] { -offset, offset }.Select(side => bench.Settings.Rounded(region.Centre + side, offset)).Distinct()
+            .Select(control => new BatchSeries(bench, Method.Spreading, control, time))];
+        series.AddRange(pair);
+        return BatchSeries.Fill(Invariant($"Spreading to t = {time:G4}"), pair, work / 2, MostRuns);
+    }
+
+    /// <param name="threshold">0 for the study's threshold, and 1 for the lower one.</param>
+    public Dictionary<Observable, IReadOnlyList<SlopeCurve>> Curves(int threshold) => new()
+    {
+        [Observable.Survival] = Curves(batch => batch.Occupied(threshold)),
+        [Observable.Sites] = Curves(batch => batch.Sites(threshold)),
+        [Observable.SquaredRadius] = Curves(batch => batch.SquaredDistances(threshold), batch => batch.Sites(threshold)),
+    };
+
+    private static int BeforeEdge(BatchSeries series) => series.Total(batch => batch.AtEdge).Zip(series.Total(batch => batch.Alive))
+        .TakeWhile(count => count.First <= EdgeShare * count.Second).Count();
+
+    private SlopeCurve[] Curves(Func<Batch, double[]> sums, Func<Batch, double[]>? divisors = null) =>
+    [
+        .. from one in series
+           let count = UsableTimes(one)
+           where count > 0
+           let batches = one.Batches
+           select SlopeCurve.FromReplicas(
+               one.Control,
+               batches[0].Times[..count],
+               [.. batches.Select(batch => sums(batch)[..count])],
+               divisors is null ? null : [.. batches.Select(batch => divisors(batch)[..count])]),
+    ];
+}

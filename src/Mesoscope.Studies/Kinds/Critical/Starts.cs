@@ -1,0 +1,52 @@
+using Mesoscope.Levels;
+using Mesoscope.Models;
+
+namespace Mesoscope.Studies.Kinds.Critical;
+
+/// <summary>How the runs of a critical study begin, and when they are over.</summary>
+internal static class Starts
+{
+    /// <summary>The initial densities. A seed in the experiment is meant for spreading alone.</summary>
+    public static Setup Uniform(Setup setup) => setup with
+    {
+        Starts = [.. setup.Starts.Select((start, index) =>
+            start is SeedStart ? new UniformStart(new MeanField(setup.Model, setup.Space).Initial[index]) : start)],
+    };
+
+    /// <summary>Species with a source at their steady state on empty ground, and the rest in the seed.</summary>
+    public static Setup FromSeed(Setup setup, Level level)
+    {
+        var model = setup.Model;
+        double[] ground = MeanFieldOf(setup, level).Extinction();
+        int FewestThatBreed(int species) => model.Reactions.Where(reaction => reaction.Change(species) > 0)
+            .Select(reaction => Math.Max(reaction.Reactants[species], 1)).DefaultIfEmpty(1).Min();
+        Start StartOf(Start given, int species) =>
+            model.Species[species].HasSource ? new UniformStart(ground[species]) : given as SeedStart ?? new SeedStart(FewestThatBreed(species));
+        Start[] starts = [.. setup.Starts.Select(StartOf)];
+
+        // Where a patch cannot hold one of each, the order parameter goes alone.
+        bool isCrowded = starts.OfType<SeedStart>().Sum(seed => seed.Individuals) > model.Capacity;
+        return setup with
+        {
+            Starts = [.. starts.Select((start, species) => isCrowded && start is SeedStart && species != Model.OrderParameter ? new UniformStart(0) : start)],
+        };
+    }
+
+    /// <summary>
+    /// The order parameter and whatever can bring it back, such as a seed bank. A run is over when these are gone, though
+    /// grazers or water may linger.
+    /// </summary>
+    public static int[] VitalSpecies(Setup setup, Level level)
+    {
+        var (species, drifts) = (setup.Model.Species, MeanFieldOf(setup, level).Drifts);
+        List<int> vital = [Model.OrderParameter];
+        bool Revives(int other) => vital.Any(lost => drifts[lost].Evaluate(variable =>
+            ((variable as Density)?.Species ?? ((Neighbours)variable).Species) is var index && (index == other || species[index].HasSource) ? 0.37 : 0) > 0);
+        while (Enumerable.Range(0, species.Length).Except(vital).Where(other => !species[other].HasSource && Revives(other)).ToList() is [_, ..] more)
+            vital.AddRange(more);
+        return [.. vital];
+    }
+
+    private static MeanField MeanFieldOf(Setup setup, Level level) =>
+        new(setup.Model, setup.Space, fromReactions: level is Level.Individual or Level.FullLangevin);
+}

@@ -1,3 +1,4 @@
+using Mesoscope.Individuals.Particles;
 using Mesoscope.Individuals.Patches;
 using Mesoscope.Models;
 
@@ -10,6 +11,7 @@ internal static class Simulation
     public static ISimulation Create(Level level, Setup setup, ulong seed, int threads = 1) => level switch
     {
         Level.Individual when setup.Model.Habitat == Habitat.Patches || setup.Space.Dimensions == 0 => new PatchSimulation(setup, seed),
+        Level.Individual => ParticleSimulation.Create(setup, seed),
         _ => throw new ArgumentOutOfRangeException(nameof(level), $"{setup.Model.Name} {seed} {threads}"),
     };
 }

@@ -1,0 +1,51 @@
+using Mesoscope.Models;
+
+namespace Mesoscope.Individuals.Particles;
+
+/// <summary>The populations of a model, and the channels through which they change.</summary>
+internal sealed class Community<TSpace>
+    where TSpace : struct, IDimensions
+{
+    private readonly Dictionary<Variable, Neighbourhood<TSpace>> neighbourhoods;
+
+    public Community(Model model, Space space)
+    {
+        neighbourhoods = model.Reactions.SelectMany(reaction => reaction.Rate.Fold().Variables()).Distinct()
+            .ToDictionary(term => term, term => new Neighbourhood<TSpace>((Neighbours)term, space, model.V));
+        Populations = [.. model.Species.Select((_, species) =>
+            new Population<TSpace>([.. neighbourhoods.Values.Where(neighbourhood => neighbourhood.Term.Species == species)]))];
+        Channels =
+        [
+            .. model.Species.Zip(Populations, Jump).Where(jump => jump.Spread > 0 || jump.Flow != default),
+            .. model.Reactions.Select(reaction => React(reaction, model.V * space.Volume)),
+        ];
+    }
+
+    public Population<TSpace>[] Populations { get; }
+
+    public Channel<TSpace>[] Channels { get; }
+
+    private static Channel<TSpace> Jump(Species species, Population<TSpace> population) => new(population)
+    {
+        Flow = new(species.Velocity[0], TSpace.Count > 1 ? species.Velocity[1] : 0, TSpace.Count > 2 ? species.Velocity[2] : 0),
+        Spread = Math.Sqrt(2 * species.Diffusion),
+        Bound = 1,
+    };
+
+    private Channel<TSpace> React(Reaction reaction, double volume)
+    {
+        var rate = reaction.Rate.Fold();
+        int reactant = reaction.Reactants.IndexOf(1);
+        if (rate is Constant { Value: not (>= 0 and <= CrowdedRate<TSpace>.LargestRate) })
+            throw reaction.Origin.Error($"The rate of \"{reaction.Text}\" is negative or not finite.", "Give a number from 0 up.");
+        return new(reactant < 0 ? null : Populations[reactant])
+        {
+            Reaction = reaction,
+            Rate = rate is Constant ? null : new(reaction, [.. rate.Variables().Select(term => neighbourhoods[term])]),
+            Consumes = reactant >= 0 && reaction.Change(reactant) < 0,
+            Offspring = [.. Populations.Select((population, species) => (population, Count: reaction.Change(species))).Where(gain => gain.Count > 0)],
+            Extent = reactant < 0 ? volume : 1,
+            Bound = (rate as Constant)?.Value ?? 0,
+        };
+    }
+}

@@ -1,0 +1,81 @@
+using System.Runtime.CompilerServices;
+using Mesoscope.Sampling;
+
+namespace Mesoscope.Individuals.Particles;
+
+/// <summary>The random numbers of the event loop, drawn in batches. Each batch has its own stream, so its number stands for it.</summary>
+internal sealed class Draws
+{
+    public const int Batch = 256;
+
+    /// <summary>A whole number of jumps in one, two and three dimensions.</summary>
+    private const int Normals = 192;
+
+    private readonly VectorRandom random = new(0);
+    private readonly double[] waits = new double[Batch], picks = new double[Batch], normals = new double[Normals];
+    private ulong seed, batch, normalBatch;
+    private int attempt, normal;
+
+    public bool IsSpent => attempt == Batch;
+
+    public void Reseed(ulong seed) => (this.seed, batch, normalBatch, attempt, normal) = (seed, 0, 0, Batch, Normals);
+
+    public void NextBatch()
+    {
+        (batch, attempt) = (batch + 1, 0);
+        FillAttempts();
+    }
+
+    /// <summary>An exponential with mean 1, and a uniform number between 0 and 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (double Wait, double Pick) NextAttempt()
+    {
+        int index = attempt++;
+        return (waits.At(index), picks.At(index));
+    }
+
+    /// <summary>A standard normal number for each axis.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Point NextNormals<TSpace>()
+        where TSpace : struct, IDimensions
+    {
+        if (normal > Normals - TSpace.Count)
+        {
+            (normalBatch, normal) = (normalBatch + 1, 0);
+            FillNormals();
+        }
+        int first = normal;
+        normal += TSpace.Count;
+        return new(normals.At(first), TSpace.Count > 1 ? normals.At(first + 1) : 0, TSpace.Count > 2 ? normals.At(first + 2) : 0);
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        foreach (ulong word in (ReadOnlySpan<ulong>)[seed, batch, normalBatch])
+            writer.Write(word);
+        writer.Write(attempt);
+        writer.Write(normal);
+    }
+
+    public void Restore(BinaryReader reader)
+    {
+        (seed, batch, normalBatch) = (reader.ReadUInt64(), reader.ReadUInt64(), reader.ReadUInt64());
+        (attempt, normal) = (reader.ReadInt32(), reader.ReadInt32());
+        Require.SavedState(attempt is >= 0 and <= Batch && normal is >= 0 and <= Normals);
+        FillAttempts();
+        FillNormals();
+    }
+
+    private void FillAttempts()
+    {
+        random.Reseed(RandomStream.Derive(seed, 2 * batch));
+        random.FillExponential(waits);
+        random.FillUniform(picks);
+    }
+
+    private void FillNormals()
+    {
+        random.Reseed(RandomStream.Derive(seed, 2 * normalBatch + 1));
+        random.FillNormal(normals);
+    }
+}

@@ -1,0 +1,75 @@
+// Interval arithmetic: Moore, Interval Analysis (Prentice-Hall, 1966).
+using Mesoscope.Models;
+
+namespace Mesoscope.Individuals.Particles;
+
+/// <summary>
+/// Encloses every number that a formula can give. Rounding is monotonic, so the ends need no widening to enclose what the
+/// same formula gives in floating point.
+/// </summary>
+/// <param name="MayBeUndefined">Whether the formula may also give NaN. If it gives nothing else, the interval is empty.</param>
+internal readonly record struct Interval(double Low, double High, bool MayBeUndefined = false)
+{
+    private static readonly Interval Empty = new(double.PositiveInfinity, double.NegativeInfinity, true);
+    private static readonly Interval Anything = new(double.NegativeInfinity, double.PositiveInfinity, true);
+
+    private bool IsEmpty => Low > High;
+
+    private bool IsPoint => Low == High && double.IsNegative(Low) == double.IsNegative(High);
+
+    private bool IsTame => !MayBeUndefined && double.IsFinite(Low) && double.IsFinite(High);
+
+    public static Interval Of(double value) => double.IsNaN(value) ? Empty : new(value, value);
+
+    public static Interval Apply(Function function, Interval x)
+    {
+        if (function == Function.Step && x.MayBeUndefined)
+            return new(0, function.Apply(x.High));
+        var result = x.IsEmpty ? Empty : x.IsPoint ? Of(function.Apply(x.Low)) : function switch
+        {
+            Function.Negate => new(-x.High, -x.Low),
+            Function.Abs => new(Math.Max(0, Math.Max(x.Low, -x.High)), Math.Max(-x.Low, x.High)),
+            Function.Sin or Function.Cos => new(-1, 1, !x.IsTame),
+            Function.Sqrt or Function.Log when x.High < 0 => Empty,
+            Function.Sqrt or Function.Log when x.Low < 0 => new(function.Apply(-0.0), function.Apply(x.High), true),
+            _ => new(function.Apply(x.Low), function.Apply(x.High)),
+        };
+        return result.OrUndefined(x.MayBeUndefined);
+    }
+
+    public static Interval Apply(Operator op, Interval a, Interval b)
+    {
+        var result = a.IsEmpty || b.IsEmpty ? Empty : a.IsPoint && b.IsPoint ? Of(op.Apply(a.Low, b.Low)) : op switch
+        {
+            Operator.Divide when double.IsNegative(b.Low) != double.IsNegative(b.High) => Anything,
+            Operator.Divide => Corners(op, a, b).OrUndefined(b.Low == 0 || b.High == 0),
+            Operator.Power when double.IsNegative(a.Low) => PowerOfNegative(a, b),
+            _ => Corners(op, a, b),
+        };
+        // NaN⁰ and 1^NaN are 1.
+        if (op == Operator.Power && (a.MayBeUndefined || b.MayBeUndefined))
+            result = result.With(1);
+        return result.OrUndefined(!a.IsTame || !b.IsTame);
+    }
+
+    /// <summary>The range of an operation that is monotonic in each operand.</summary>
+    private static Interval Corners(Operator op, Interval a, Interval b)
+    {
+        var hull = Of(op.Apply(a.Low, b.Low)).With(op.Apply(a.Low, b.High)).With(op.Apply(a.High, b.Low)).With(op.Apply(a.High, b.High));
+        // Next to a corner 0 · ∞, 0 / 0 or ∞ / ∞ lie zeros, which no other corner need show.
+        return hull.MayBeUndefined ? hull.With(-0.0).With(0) : hull;
+    }
+
+    private static Interval PowerOfNegative(Interval a, Interval exponent)
+    {
+        if (!exponent.IsPoint || !double.IsFinite(exponent.Low))
+            return Anything;
+        var hull = Of(Math.Pow(a.Low, exponent.Low)).With(Math.Pow(a.High, exponent.Low));
+        return a.High < 0 ? hull : hull.With(Math.Pow(-0.0, exponent.Low)).With(Math.Pow(0, exponent.Low));
+    }
+
+    private Interval With(double value) =>
+        double.IsNaN(value) ? OrUndefined(true) : new(Math.Min(Low, value), Math.Max(High, value), MayBeUndefined);
+
+    private Interval OrUndefined(bool possible) => new(Low, High, MayBeUndefined || possible);
+}

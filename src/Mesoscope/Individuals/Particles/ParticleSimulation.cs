@@ -1,0 +1,115 @@
+using Mesoscope.Levels;
+using Mesoscope.Models;
+using Mesoscope.Sampling;
+
+namespace Mesoscope.Individuals.Particles;
+
+/// <summary>The exact process of individuals off the lattice.</summary>
+internal static class ParticleSimulation
+{
+    public static ISimulation Create(Setup setup, ulong seed, GrowthLimit? limit = null) => setup.Space.Dimensions switch
+    {
+        1 => new ParticleSimulation<OneDimension>(setup, seed, limit ?? new()),
+        2 => new ParticleSimulation<TwoDimensions>(setup, seed, limit ?? new()),
+        3 => new ParticleSimulation<ThreeDimensions>(setup, seed, limit ?? new()),
+        _ => throw new ArgumentOutOfRangeException(nameof(setup), "Individuals off the lattice need one to three dimensions."),
+    };
+}
+
+/// <inheritdoc cref="ParticleSimulation"/>
+internal sealed class ParticleSimulation<TSpace> : ISimulation
+    where TSpace : struct, IDimensions
+{
+    private readonly Setup setup;
+    private readonly Population<TSpace>[] populations;
+    private readonly RandomStream places = new(0);
+    private readonly Draws draws = new();
+    private readonly Placement<TSpace> placement;
+    private readonly EventLoop<TSpace> loop;
+
+    /// <summary>How far an individual senses or typically jumps, and at least one site.</summary>
+    private readonly double reach;
+
+    public ParticleSimulation(Setup setup, ulong seed, GrowthLimit limit)
+    {
+        var community = new Community<TSpace>(setup.Model, setup.Space);
+        (this.setup, populations, placement) = (setup, community.Populations, new(setup, places));
+        loop = new(community, setup.Space, placement, draws, limit);
+        reach = setup.Model.Kernels().Select(kernel => kernel.Reach)
+            .Concat(setup.Model.Species.Where(species => !species.HasSource)
+                .Select(species => Math.Sqrt(2 * species.Diffusion) + species.Velocity.Max(Math.Abs)))
+            .Append(setup.Space.Spacing).Max();
+        Restart(seed);
+    }
+
+    public double Time => loop.Time;
+
+    public bool Diverged => loop.Diverged;
+
+    public long Work => loop.Work;
+
+    public IReadOnlyList<Tally> Tallies => [];
+
+    public bool AdvanceTo(double time, CancellationToken pause = default)
+    {
+        while (Time < time && !Diverged)
+        {
+            if (pause.IsCancellationRequested)
+                return false;
+            loop.Run(time);
+        }
+        return true;
+    }
+
+    public double MeanDensity(int species) => populations[species].Count / (setup.Model.V * setup.Space.Volume);
+
+    public Occupancy Occupancy(double threshold)
+    {
+        long individuals = 0;
+        double squaredDistances = 0, centre = placement.Centre.X, farEdge = setup.Space.Length - reach;
+        bool touchesEdge = false;
+        for (int species = 0; species < populations.Length; species++)
+        {
+            if (setup.Model.Species[species].HasSource)
+                continue;
+            individuals += populations[species].Count;
+            foreach (double x in populations[species].Coordinates)
+            {
+                squaredDistances += (x - centre) * (x - centre);
+                touchesEdge |= x < reach || x >= farEdge;
+            }
+        }
+        return new(individuals, squaredDistances, touchesEdge);
+    }
+
+    public Snapshot Observe() => new ParticleSnapshot(setup.Space, setup.Model.V, [.. populations.Select(population => population.Observe())]);
+
+    public void Restart(ulong seed)
+    {
+        places.Reseed(RandomStream.Derive(seed, 0));
+        draws.Reseed(RandomStream.Derive(seed, 1));
+        placement.Start(populations);
+        loop.Begin();
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write(populations.Length);
+        writer.Write(TSpace.Count);
+        places.Save(writer);
+        draws.Save(writer);
+        foreach (var population in populations)
+            population.Save(writer);
+        loop.Save(writer);
+    }
+
+    public void Restore(BinaryReader reader)
+    {
+        Require.SavedState(reader.ReadInt32() == populations.Length && reader.ReadInt32() == TSpace.Count);
+        places.Restore(reader);
+        draws.Restore(reader);
+        foreach (var population in populations)
+            population.Restore(reader, new(setup.Space));
+        loop.Restore(reader);
+    }
+}

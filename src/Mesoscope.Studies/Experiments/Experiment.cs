@@ -1,5 +1,6 @@
 using Mesoscope.Comparison;
 using Mesoscope.Levels;
+using Mesoscope.Measurement.Structure;
 using Mesoscope.Models;
 using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Jobs;
@@ -75,5 +76,6 @@ internal sealed record StudySettings(StudyKind Kind, double Time, int Replicas, 
 /// <param name="Own">The tolerances that quantities were given for themselves.</param>
 internal sealed record Tolerances(double Relative, ImmutableDictionary<string, Tolerance> Own)
 {
-    public Tolerance For(string quantity) => Own.GetValueOrDefault(quantity, new(Relative));
+    /// <summary>A quantity that is itself a fraction, and may well be zero, takes the common tolerance as an absolute one.</summary>
+    public Tolerance For(string quantity) => Own.GetValueOrDefault(quantity, new(Relative, ClusterStatistics.Fractions.Contains(quantity)));
 }

@@ -4,6 +4,7 @@ using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Kinds.Critical;
 using Mesoscope.Studies.Kinds.Evolve;
+using Mesoscope.Studies.Kinds.Pattern;
 
 namespace Mesoscope.Studies.Kinds;
 
@@ -17,6 +18,7 @@ internal static class JobCatalog
     {
         StudyKind.Evolve => new EvolveStudy(point),
         StudyKind.Critical => new CriticalStudy(point),
+        StudyKind.Pattern => new PatternStudy(point),
         _ => throw new ArgumentOutOfRangeException(nameof(point)),
     };
 
@@ -37,6 +39,7 @@ internal static class JobCatalog
     {
         EvolveStudy.Task => new TrajectoryJob(point, key, threads),
         _ when Spelling.Choice<Method>(key.Task) is not null => new BatchJob(point, key, threads),
+        PatternStudy.Task => PatternObserver.Job(point, key, threads),
         _ => throw new ArgumentOutOfRangeException(nameof(key), key.Task),
     };
 }

@@ -1,3 +1,5 @@
+using Mesoscope.Measurement.Structure;
+
 namespace Mesoscope.Studies.Results;
 
 /// <summary>The quantities that studies compare between levels, by their names in files.</summary>
@@ -5,7 +7,7 @@ internal static class QuantityNames
 {
     public static readonly ImmutableArray<string> All =
     [
-        "density", "wavelength",
+        "density", "wavelength", .. ClusterStatistics.Names,
         "critical_point", "theta", "delta", "eta", "z_spreading", "beta_over_nu_perp", "z", "nu_parallel", "beta",
     ];
 }

@@ -11,9 +11,9 @@ internal static class Phases
     /// <summary>The phase; null for a pattern on a uniform state whose stability is unknown.</summary>
     /// <param name="isStable">Whether the uniform state of the deterministic equation is linearly stable.</param>
     /// <param name="countsIndividuals">Whether S is in units of individuals, so that it can be held against Poisson's 1.</param>
-    public static Phase? Classify(SpectrumSamples samples, Quantity wavelength, bool? isStable, bool countsIndividuals)
+    public static Phase? Classify(SpectrumSamples samples, bool? isStable, bool countsIndividuals)
     {
-        if (wavelength.Estimate is not null)
+        if (PeakTest.Find(samples) is not null)
             return isStable switch { true => Phase.NoiseInducedPattern, false => Phase.TuringPattern, null => null };
         int shells = samples.Shells.Count;
         if (shells < 2)

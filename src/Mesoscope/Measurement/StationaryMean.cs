@@ -33,19 +33,23 @@ internal static class StationaryMean
             return Quantity.Of(mean);
 
         var (drift, aboutTrend) = replicas is [var only] ? Trend(only) : (Estimate.Mean([.. replicas.Select(Change)]), mean);
-        double size = Math.Abs(drift.Value), certain = IsMonotonic(replicas) ? size : size - drift.Margin;
-        if (certain <= 1e-7 * Math.Abs(mean.Value))
-        {
-            return Quantity.Of(mean, replicas is [var series] && BlocksIn(series) < FewestBlocks
+        return WithDrift(aboutTrend, IsMonotonic(replicas) ? new(drift.Value, 0) : drift, tolerance)
+            ?? Quantity.Of(mean, replicas is [var series] && BlocksIn(series) < FewestBlocks
                 ? "the run spans few correlation times, so the error is rough: run longer or add replicas"
                 : null);
-        }
+    }
 
-        string change = Invariant($"it {(drift.Value > 0 ? "rises" : "falls")} by {100 * size / Math.Abs(mean.Value):G3}%")
-            + " over the averaging window";
+    /// <summary>What a significant change over the averaging window makes of a mean; null if the change is not significant.</summary>
+    public static Quantity? WithDrift(Estimate mean, Estimate drift, Func<double, double> tolerance)
+    {
+        double size = Math.Abs(drift.Value), certain = size - drift.Margin;
+        if (certain <= 1e-7 * Math.Abs(mean.Value))
+            return null;
+        double percent = 100 * size / Math.Abs(mean.Value);
+        string change = Invariant($"it {(drift.Value > 0 ? "rises" : "falls")} by {(percent < 10 ? percent : Math.Round(percent)):G3}%");
         return certain > tolerance(mean.Value)
-            ? Quantity.Undecided($"not yet stationary: {change}; run longer")
-            : Quantity.Of(aboutTrend.Widen(size / 2), $"{change}, and half of that is added to the error");
+            ? Quantity.Undecided($"not yet stationary: {change} over the averaging window; run longer")
+            : Quantity.Of(mean.Widen(size / 2), $"{change} over the averaging window, and half of that is added to the error");
     }
 
     /// <summary>

@@ -49,7 +49,7 @@ internal sealed class WavelengthTests
     {
         var (box, random) = (Samples.UnitCells(isPeriodic, 16, 16), new RandomStream(1));
         int others = Enumerable.Range(0, 200).Select(_ => Samples.SpectraOf(Census.Of(Samples.Poisson(box, 200, random), box)))
-            .Count(samples => Phases.Classify(samples, Wavelength.Of(samples), isStable: true, countsIndividuals: true) != Phase.Uniform);
+            .Count(samples => Phases.Classify(samples, isStable: true, countsIndividuals: true) != Phase.Uniform);
         Assert.That(others, Is.LessThanOrEqualTo(10));
     }
 
@@ -58,22 +58,22 @@ internal sealed class WavelengthTests
     {
         var (box, random) = (Samples.UnitCells(true, 64, 64), new RandomStream(1));
         var samples = Samples.SpectraOf(Census.Of(Samples.Offspring(Samples.Poisson(box, 100, random), box, 20, spread: 1, random), box));
-        Assert.That(Phases.Classify(samples, Wavelength.Of(samples), isStable: true, countsIndividuals: true), Is.EqualTo(Phase.Patchy));
+        Assert.That(Phases.Classify(samples, isStable: true, countsIndividuals: true), Is.EqualTo(Phase.Patchy));
     }
 
     [Test]
     public void RoundOffHasNoWavelength()
     {
         double[] counts = [.. Enumerable.Range(0, 64).Select(site => 1 + 1e-14 * double.CosPi(site / 4.0))];
-        Assert.That(Wavelength.Of(Samples.SpectraOf(new Census(Samples.UnitCells(true, 64), counts, false))).IsAbsent);
+        Assert.That(Measure(Samples.SpectraOf(new Census(Samples.UnitCells(true, 64), counts, false))).IsAbsent);
     }
 
     [Test]
     public void OnlyAmpleDataRulesAPeakOut()
     {
         var (shells, random) = (ShellsOf([64]), new RandomStream(1));
-        Assert.That(Wavelength.Of(Samples.GaussianField(shells, Patternless["falling"], _ => 0, 4, 48, random)).IsAbsent, Is.True);
-        Assert.That(Wavelength.Of(Samples.GaussianField(shells, Patternless["white"], _ => 0, 1, 1, random)).IsAbsent, Is.False);
+        Assert.That(Measure(Samples.GaussianField(shells, Patternless["falling"], _ => 0, 4, 48, random)).IsAbsent, Is.True);
+        Assert.That(Measure(Samples.GaussianField(shells, Patternless["white"], _ => 0, 1, 1, random)).IsAbsent, Is.False);
     }
 
     [TestCase(true, 5, 3, 1e-4)]
@@ -84,16 +84,26 @@ internal sealed class WavelengthTests
         var box = Samples.UnitCells(isPeriodic, 60, 60);
         double[] counts = [.. Enumerable.Range(0, 3600).Select(site => 2 + Math.Cos(1 + Math.Tau * (across * (site % 60) + up * (site / 60)) / 60))];
         double exact = 60 / double.Hypot(across, up);
-        Assert.That(Wavelength.Of(Samples.SpectraOf(new Census(box, counts, false))).Estimate!.Value, Is.EqualTo(exact).Within(accuracy * exact));
+        Assert.That(Measure(Samples.SpectraOf(new Census(box, counts, false))).Estimate!.Value, Is.EqualTo(exact).Within(accuracy * exact));
     }
 
     [Test]
     public void ALatticeOfPointsHasTheSpacingOfItsRowsAndNotOfAHarmonic([Values] bool isPeriodic)
     {
         var (points, box) = Samples.Triangular(14, 16, isPeriodic);
-        var wavelength = Wavelength.Of(Samples.SpectraOf(Census.Of(points, box))).Estimate!;
+        var wavelength = Measure(Samples.SpectraOf(Census.Of(points, box))).Estimate!;
         Assert.That(wavelength.Value, Is.EqualTo(Math.Sqrt(0.75)).Within(wavelength.Error));
         Assert.That(wavelength.Error, Is.LessThan(0.02));
+    }
+
+    [Test]
+    public void ACoarseningPatternIsNotYetStationary()
+    {
+        var shells = ShellsOf([512]);
+        Spectrum At(int frame) =>
+            new(1e4, [.. shells.Wavenumbers.Select(k => Math.Exp(-Math.Pow((k - 1 + 0.02 * frame) / 0.05, 2)))], new double[shells.Count]);
+        Spectrum[] frames = [.. Enumerable.Range(0, 20).Select(At)];
+        Assert.That(Measure(new(shells, hasShotNoise: false, [frames, frames, frames, frames])).Reason, Does.StartWith("not yet stationary: it rises"));
     }
 
     [TestCase(1, 48, 256)]
@@ -107,15 +117,15 @@ internal sealed class WavelengthTests
         double exact = 2 * Math.PI / Math.Sqrt(Math.Log(8 / 0.3) / 8);
         var (shells, random) = (ShellsOf(cells), new RandomStream(1));
         Estimate[] found = [.. Enumerable.Range(0, 100)
-            .Select(_ => Wavelength.Of(Samples.GaussianField(shells, S, _ => 0.5, replicas, frames, random)).Estimate).OfType<Estimate>()];
+            .Select(_ => Measure(Samples.GaussianField(shells, S, _ => 0.5, replicas, frames, random)).Estimate).OfType<Estimate>()];
         int missed = found.Count(wavelength => Math.Abs(wavelength.Value - exact) > wavelength.Margin);
-        TestContext.Out.WriteLine(
-            $"found {found.Length}, missed {missed}, mean {Estimate.Mean([.. found.Select(each => each.Value / exact)])}, error {found.Average(each => each.Error / exact):F4}");
 
         Assert.That(found, Has.Length.GreaterThanOrEqualTo(90));
         Assert.That(missed, Is.LessThanOrEqualTo(11));
         Assert.That(found.Average(wavelength => wavelength.Error), Is.LessThan(0.1 * exact));
     }
+
+    private static Quantity Measure(SpectrumSamples samples) => Wavelength.Of(samples, wavelength => 0.05 * wavelength);
 
     private static Shells ShellsOf(int[] cells) => new StructureFactor(Samples.UnitCells(true, cells), ofPoints: false).Shells;
 

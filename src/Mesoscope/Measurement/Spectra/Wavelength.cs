@@ -27,20 +27,21 @@ internal sealed class Wavelength
         summit = smoothed.Summit(rough, width);
     }
 
-    public static Quantity Of(SpectrumSamples samples)
+    /// <param name="tolerance">The change in time that matters, given the wavelength.</param>
+    public static Quantity Of(SpectrumSamples samples, Func<double, double> tolerance)
     {
         if (samples.Shells.Count < 3)
             return Quantity.Undecided("the box has too few cells to show a peak");
         if (samples.IsFlat)
             return Quantity.Absent("no peak: the density is uniform");
         if (PeakTest.Find(samples) is { } peak)
-            return new Wavelength(samples, peak).Measure();
+            return new Wavelength(samples, peak).Measure(tolerance);
         return PeakTest.RulesOutPeak(samples)
             ? Quantity.Absent("no peak: the spectrum does not rise above its value at the longest waves")
             : Quantity.Undecided("no significant peak; more data could still show a weak one");
     }
 
-    private Quantity Measure()
+    private Quantity Measure(Func<double, double> tolerance)
     {
         var (k, correction) = Locate(mean, positions);
         var estimate = Scatter(k).Widen(k * correction / 2);
@@ -50,9 +51,23 @@ internal sealed class Wavelength
         bool isLocked = (waves < 3 || IsSharp()) && locking > estimate.Error;
         if (isLocked)
             estimate = new(k, locking);
-        return Quantity.Of(
-            new(2 * Math.PI / k, 2 * Math.PI * estimate.Error / (k * k), estimate.DegreesOfFreedom),
-            isLocked && waves < 10 ? Invariant($"the box holds only {waves:F1} wavelengths, which sets the error") : null);
+        var wavelength = new Estimate(2 * Math.PI / k, 2 * Math.PI * estimate.Error / (k * k), estimate.DegreesOfFreedom);
+
+        // Twice the difference between the halves has four times the error of their mean.
+        return StationaryMean.WithDrift(wavelength, new(Change(), 4 * wavelength.Error, wavelength.DegreesOfFreedom), tolerance)
+            ?? Quantity.Of(wavelength, isLocked && waves < 10 ? Invariant($"the box holds only {waves:F1} wavelengths, which sets the error") : null);
+    }
+
+    /// <summary>How much the wavelength changes over the averaging window, as it does when a pattern coarsens.</summary>
+    private double Change()
+    {
+        double Over(Range part)
+        {
+            var (s, at) = Average([.. samples.Replicas.Select(frames => frames[part])]);
+            return 2 * Math.PI / Locate(s, at).Wavenumber;
+        }
+        int half = samples.Replicas[0].Length / 2;
+        return half == 0 ? 0 : 2 * (Over(^half..) - Over(..half));
     }
 
     /// <summary>Smoothing shifts the summit of a skewed peak in proportion to the squared width, so two widths extrapolate to none.</summary>

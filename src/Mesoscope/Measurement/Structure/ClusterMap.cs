@@ -24,8 +24,10 @@ internal sealed record ClusterMap(Box Box, IReadOnlyList<Cluster> Clusters, IRea
             foreach (var (index, local) in members.Zip(HexagonalOrder.Of([.. members.Select(i => (clusters[i].X, clusters[i].Y))], census.Box)))
                 order[index] = local;
         }
-        return new(census.Box, clusters, order, 2 * smoothing);
+        return new(census.Box, clusters, order, RingWidthFor(smoothing));
     }
+
+    public static double RingWidthFor(double smoothing) => 2 * smoothing;
 
     /// <summary>Takes each point as a centre of its own, as for a map of trees or of nests.</summary>
     public static ClusterMap OfCentres(PointSet points, Box box)

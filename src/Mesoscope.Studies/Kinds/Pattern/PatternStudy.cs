@@ -1,0 +1,34 @@
+using Mesoscope.Levels;
+using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Studies.Kinds.Pattern;
+
+/// <summary>The stationary state: its density, spectrum, wavelength, correlations, clusters and order.</summary>
+internal sealed class PatternStudy(Experiment experiment) : IStudy
+{
+    public const string Task = "pattern";
+
+    public IEnumerable<Round> Plan(Func<JobKey, JobOutput> outputOf) => [new("Forming patterns", [.. experiment.Levels.SelectMany(Keys)])];
+
+    public Findings Conclude(Func<JobKey, JobOutput> outputOf)
+    {
+        var (tables, ensembles, levels) = (new PatternTables(), new List<Ensemble>(), new List<LevelResult>());
+        foreach (var level in experiment.Levels)
+        {
+            Trajectory[] replicas = [.. Keys(level).Select(key => new Trajectory(outputOf(key)))];
+            ensembles.Add(new(experiment, level, replicas));
+            levels.Add(new StationaryState(experiment, ensembles[^1], replicas, isStable: null, tables).Summarise());
+        }
+        return new(
+            new(levels, Verdicts.Between(levels, experiment.Tolerances.For)),
+            [.. Ensemble.Tables(ensembles), .. tables.Filled],
+            ensembles.SelectMany(ensemble => ensemble.Snapshots).ToDictionary());
+    }
+
+    /// <summary>Deterministic replicas differ by their perturbations, which a well-mixed system does not have.</summary>
+    private IEnumerable<JobKey> Keys(Level level) =>
+        Enumerable.Range(0, level == Level.Deterministic && experiment.Setup.Space.Sites == 1 ? 1 : experiment.Study.Replicas)
+            .Select(replica => experiment.Key(Task, level, replica));
+}

@@ -1,0 +1,71 @@
+using Mesoscope.Levels;
+using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Kinds;
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Studies.Tests.Kinds.Pattern;
+
+internal sealed class PatternStudyTests
+{
+    [Test]
+    public void AWellMixedPopulationHasItsStationaryDensityAndNothingSpatial([Values(1, 4)] int replicas)
+    {
+        var level = Run("logistic", "individual", $"parameters.V = 2000\nspace.dimensions = 0\nstudy.time = 2000\nstudy.replicas = {replicas}").Point.Levels[0];
+
+        // The mean lies about death / (a V) below a / b.
+        var density = level.Quantities["density"].Estimate!;
+        Assert.That(density.Value, Is.EqualTo(0.5 - 0.001).Within(2 * density.Margin));
+        Assert.That(density.Error, Is.InRange(1e-4, 0.01));
+        Assert.That(level.Quantities.Keys, Is.EqualTo(new[] { "density" }));
+    }
+
+    [Test]
+    public void DyingOutIsAnAnswer()
+    {
+        var level = Run("logistic", "individual", "parameters.a = -0.5\nspace.length = 8\nstudy.time = 100").Point.Levels[0];
+        Assert.That((level.Outcome, level.Phase, level.Quantities["density"].Estimate!.Value), Is.EqualTo((Outcome.DiedOut, "extinct", 0.0)));
+        Assert.That(level.Quantities["wavelength"].IsAbsent);
+    }
+
+    [Test]
+    public void LogisticGrowthIsPatchyWithClustersAndNoWavelength()
+    {
+        var findings = Run("logistic", "individual", "space.length = 32\nstudy.time = 100");
+        var level = findings.Point.Levels[0];
+        Assert.That((level.Phase, level.Quantities["wavelength"].Estimate), Is.EqualTo(("patchy", (object?)null)));
+
+        // Clusters hold a part of the individuals, and more than half, since they lie above the mean.
+        double Value(string name) => level.Quantities[name].Estimate!.Value;
+        Assert.That(Value("cluster_density") * Value("cluster_size") / (4 * Value("density")), Is.InRange(0.5, 1));
+        Assert.That(findings.Tables.Single(table => table.Name == "cluster-sizes").Rows.Sum(row => row["probability"].Number), Is.EqualTo(1).Within(1e-9));
+    }
+
+    [Test]
+    public void ASavedAndRestoredJobGivesTheSameOutput()
+    {
+        var experiment = Parse("logistic", "individual", "space.length = 32\nstudy.time = 40\nstudy.discard = 0");
+        var (factory, key) = (JobCatalog.Factory(experiment), experiment.Key("pattern", Level.Individual, 0));
+        var (job, output) = (factory(key, 1), (JobOutput?)null);
+        while (output is null)
+        {
+            using var pause = new CancellationTokenSource(TimeSpan.FromMilliseconds(5));
+            if ((output = job.Run(pause.Token)) is not null)
+                break;
+            using var state = new MemoryStream();
+            job.Save(new BinaryWriter(state));
+            state.Position = 0;
+            (job = factory(key, 1)).Restore(new BinaryReader(state));
+        }
+        Assert.That(output.Arrays, Is.EqualTo(factory(key, 1).Run(default)!.Arrays));
+    }
+
+    private static Experiment Parse(string model, string level, string keys) =>
+        Experiment.Parse($"model = \"{model}\"\nlevels = [\"{level}\"]\nseed = 1\nstudy.kind = \"pattern\"\n{keys}");
+
+    private static Findings Run(string model, string level, string keys)
+    {
+        var experiment = Parse(model, level, keys);
+        return JobCatalog.Study(experiment).Conclude(key => JobCatalog.Factory(experiment)(key, 1).Run(default)!);
+    }
+}

@@ -1,0 +1,61 @@
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Reports.Charts;
+
+/// <summary>
+/// What a figure shows. Labels and titles are <see cref="Drawing.Markup"/>. Marks that have a label make one legend above the
+/// panels, where it covers no data.
+/// </summary>
+/// <param name="Name">Of its files, without an extension.</param>
+/// <param name="Caption">Plain text for the report.</param>
+/// <param name="Panels">Row by row.</param>
+internal sealed record Figure(string Name, string Caption, IReadOnlyList<Panel> Panels)
+{
+    /// <summary>The panels in a row. A figure with more than one is two columns of a journal wide.</summary>
+    public int Columns { get; init; } = Panels.Count == 4 ? 2 : Math.Min(Panels.Count, 3);
+
+    /// <summary>Whether the panels are marked (a), (b) and so on.</summary>
+    public bool IsLettered { get; init; } = Panels.Count is > 1 and <= 26;
+
+    /// <summary>Its data, where the list of the marks' points is not the best form.</summary>
+    public Table? Data { get; init; }
+
+    /// <summary>A name that is safe for a file on any system.</summary>
+    public static string Slug(string name) =>
+        string.Concat(name.Select(sign => char.IsAsciiLetterOrDigit(sign) || sign == '_' ? char.ToLowerInvariant(sign) : '-'));
+}
+
+/// <summary>One pair of axes. Later marks are drawn over earlier ones.</summary>
+internal sealed record Panel(Axis X, Axis Y, IReadOnlyList<Mark> Marks)
+{
+    public string Title { get; init; } = "";
+
+    /// <summary>The height of the frame over its width.</summary>
+    public double Aspect { get; init; } = 0.72;
+
+    /// <summary>Drawn to the right of the frame.</summary>
+    public ColourScale? ColourBar { get; init; }
+
+    public bool HasData => Marks.Any(mark => mark is Picture || (mark is Series series && series.Data.Any(Shows)));
+
+    public bool Shows(Datum datum) => X.Shows(datum.X) && Y.Shows(datum.Y);
+}
+
+/// <summary>An axis. An end that is not given fits the data with its errors.</summary>
+internal sealed record Axis(string Label)
+{
+    public bool IsLog { get; init; }
+
+    public double? Minimum { get; init; }
+
+    public double? Maximum { get; init; }
+
+    /// <summary>Labels that stand at 0, 1, 2 and so on, in place of numbers.</summary>
+    public IReadOnlyList<string>? Categories { get; init; }
+
+    public bool HasTicks { get; init; } = true;
+
+    public static Axis Log(string label) => new(label) { IsLog = true };
+
+    public bool Shows(double value) => double.IsFinite(value) && (!IsLog || value > 0);
+}

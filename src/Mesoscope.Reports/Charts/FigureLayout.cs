@@ -1,0 +1,53 @@
+using Mesoscope.Reports.Drawing;
+using Mesoscope.Studies.Results;
+using OxyPlot;
+
+namespace Mesoscope.Reports.Charts;
+
+/// <summary>Sets the panels of a figure in a grid of equally wide frames, under the legend.</summary>
+internal static class FigureLayout
+{
+    /// <summary>Between the two columns of a journal's page, in millimetres.</summary>
+    private const double Gutter = 6;
+
+    public static Sketch Draw(Figure figure, FigureSettings settings)
+    {
+        double width = Sketch.PointsPerMillimetre * (figure.Columns == 1 ? settings.Width : 2 * settings.Width + Gutter);
+        // Text gives way where its margins would leave the panels no room.
+        for (double fontSize = settings.FontSize; ; fontSize *= 0.9)
+        {
+            PanelLayout[][] rows = [.. Panels(figure, width, fontSize).Chunk(figure.Columns)];
+            double[] Widest(Func<PanelLayout, double> margin) =>
+                [.. rows[0].Select((_, column) => rows.Where(row => column < row.Length).Max(row => margin(row[column])))];
+            double[] left = Widest(panel => panel.Left), right = Widest(panel => panel.Right);
+            double frames = width - left.Sum() - right.Sum();
+            if (frames > 0.4 * width)
+                return Draw(rows, left, right, frames / left.Length, width, new Legend(figure, left[0] / 2, width - left[0] / 2 - 1, fontSize));
+        }
+    }
+
+    private static IEnumerable<PanelLayout> Panels(Figure figure, double width, double fontSize) =>
+        figure.Panels.Select((panel, index) => new PanelLayout(
+            panel, figure.IsLettered ? $"({(char)('a' + index)}) {panel.Title}" : panel.Title, 0.78 * width / figure.Columns, fontSize));
+
+    private static Sketch Draw(PanelLayout[][] rows, double[] left, double[] right, double frameWidth, double width, Legend legend)
+    {
+        double Top(PanelLayout[] row) => row.Max(panel => panel.Top);
+        double Height(PanelLayout[] row) => Top(row) + row.Max(panel => frameWidth * panel.Aspect + panel.Bottom(frameWidth));
+
+        var sketch = new Sketch(width, legend.Height + rows.Sum(Height));
+        legend.Draw(sketch);
+        double y = legend.Height;
+        foreach (var row in rows)
+        {
+            double x = 0;
+            foreach (var (column, panel) in row.Index())
+            {
+                panel.Draw(sketch, new OxyRect(x + left[column], y + Top(row), frameWidth, frameWidth * panel.Aspect), left[column]);
+                x += left[column] + frameWidth + right[column];
+            }
+            y += Height(row);
+        }
+        return sketch;
+    }
+}

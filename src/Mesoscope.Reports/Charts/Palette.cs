@@ -1,0 +1,31 @@
+// Colours that colour-blind readers tell apart: Okabe and Ito, Color Universal Design (2008).
+using OxyPlot;
+
+namespace Mesoscope.Reports.Charts;
+
+/// <summary>The colours and shapes of all figures.</summary>
+internal static class Palette
+{
+    public static readonly OxyColor Blue = OxyColor.FromRgb(0x00, 0x72, 0xB2), Vermilion = OxyColor.FromRgb(0xD5, 0x5E, 0x00);
+    public static readonly OxyColor Green = OxyColor.FromRgb(0x00, 0x9E, 0x73), Purple = OxyColor.FromRgb(0xCC, 0x79, 0xA7);
+    public static readonly OxyColor Orange = OxyColor.FromRgb(0xE6, 0x9F, 0x00), Sky = OxyColor.FromRgb(0x56, 0xB4, 0xE9);
+    public static readonly OxyColor Black = OxyColor.FromRgb(0, 0, 0), Grey = OxyColor.FromRgb(0x80, 0x80, 0x80);
+    public static readonly OxyColor White = OxyColor.FromRgb(0xFF, 0xFF, 0xFF);
+
+    private static readonly OxyColor[] Colours = [Blue, Vermilion, Green, Purple, Orange, Sky, Black];
+    private static readonly string[] Levels = ["individual", "langevin", "full-langevin", "deterministic"];
+
+    /// <summary>A level has the same colour in every figure. Any other name takes that of its place in the list.</summary>
+    public static OxyColor OfLevel(string name, int place) => Nth(Slot(name, place));
+
+    public static Shape ShapeOfLevel(string name, int place) => NthShape(Slot(name, place));
+
+    public static OxyColor Nth(int index) => Colours[index % Colours.Length];
+
+    public static Shape NthShape(int index) => (Shape)(index % 5);
+
+    /// <summary>For curves that have an order, from dark blue at 0 to light green at 1.</summary>
+    public static OxyColor Ordered(double fraction) => ColourMap.Viridis.At(0.85 * fraction);
+
+    private static int Slot(string name, int place) => Array.IndexOf(Levels, name) is >= 0 and var slot ? slot : place;
+}

@@ -1,0 +1,93 @@
+using Mesoscope.Reports.Drawing;
+using OxyPlot;
+using OxyPlot.Axes;
+
+namespace Mesoscope.Reports.Charts;
+
+/// <summary>A panel with its axes decided: the room that it needs around its frame, and what is written there.</summary>
+internal sealed class PanelLayout
+{
+    private const double Padding = 0.05, SlantedTicks = -40;
+
+    private readonly Panel panel;
+    private readonly string title;
+    private readonly double fontSize;
+    private readonly Ruler x, y;
+    private readonly Ruler? bar;
+
+    /// <param name="roughWidth">About how wide the frame will be.</param>
+    public PanelLayout(Panel panel, string title, double roughWidth, double fontSize)
+    {
+        (this.panel, this.title, this.fontSize) = (panel, title, fontSize);
+        double roomAlongY = roughWidth * panel.Aspect / (2.6 * fontSize);
+        Datum[] data = [.. panel.Marks.OfType<Series>().SelectMany(series => series.Data).Where(panel.Shows)];
+        var inView = data.Where(datum => !(datum.X < panel.X.Minimum || datum.X > panel.X.Maximum));
+        x = Ruler.Fit(
+            panel.X, [.. data.Select(datum => datum.X), .. Guides(true)], panel.Marks.Any(mark => mark is Points) ? Padding : 0,
+            roughWidth / (4.2 * fontSize));
+        y = Ruler.Fit(panel.Y, [.. inView.SelectMany(Reach), .. Guides(false)], Padding, roomAlongY);
+        if (panel.ColourBar is { } scale)
+            bar = Ruler.Fit(new Axis(scale.Label) { Minimum = scale.Minimum, Maximum = scale.Maximum }, [], 0, roomAlongY);
+    }
+
+    public double Aspect => panel.Aspect;
+
+    public double Left => Beside(y, y.WidestTick) + 0.2 * fontSize;
+
+    public double Top => fontSize * (title == "" ? 0.6 : 1.6);
+
+    /// <summary>Holds the colour bar, or the half of the last tick's label that may stand out.</summary>
+    public double Right => bar is null
+        ? fontSize * (0.3 + (x.Ticks is [.., var last] && panel.X.Categories is null ? Markup.Width(last.Label) / 2 : 0))
+        : 2 * BarWidth + Beside(bar, bar.WidestTick) + 0.2 * fontSize;
+
+    private double BarWidth => 0.8 * fontSize;
+
+    public double Bottom(double width) => Beside(x, IsCrowded(width) ? 0.65 * x.WidestTick + 0.8 : 1) + 0.3 * fontSize;
+
+    /// <param name="left">The margin that the panel's column has, so that the labels of its axes line up.</param>
+    public void Draw(Sketch sketch, OxyRect frame, double left)
+    {
+        new PanelPlot(x, y, fontSize) { TickAngle = IsCrowded(frame.Width) ? SlantedTicks : 0 }.Draw(sketch, frame, panel.Marks);
+        sketch.Write(new(frame.Left, frame.Top - 0.8 * fontSize), title, fontSize, HorizontalAlignment.Left, frame.Width);
+        sketch.Write(
+            new(frame.Center.X, frame.Bottom + Bottom(frame.Width) - 0.9 * fontSize), x.Label, fontSize, HorizontalAlignment.Center,
+            frame.Width);
+        WriteUpwards(sketch, frame, frame.Left - left + 0.8 * fontSize, y.Label);
+        if (bar is not null)
+            DrawColourBar(sketch, frame, bar);
+    }
+
+    private void DrawColourBar(Sketch sketch, OxyRect frame, Ruler ruler)
+    {
+        double[] values = [.. Enumerable.Range(0, 256).Select(step => double.Lerp(ruler.Minimum, ruler.Maximum, step / 255.0))];
+        new PanelPlot(new Ruler("", false, 0, 1, [], []), ruler, fontSize) { SideOfY = AxisPosition.Right }
+            .Draw(sketch, new OxyRect(frame.Right + BarWidth, frame.Top, BarWidth, frame.Height), [new Picture(1, values, panel.ColourBar!)]);
+        WriteUpwards(sketch, frame, frame.Right + Right - 0.8 * fontSize, ruler.Label);
+    }
+
+    private void WriteUpwards(Sketch sketch, OxyRect frame, double at, string label) =>
+        sketch.Write(new(at, frame.Center.Y), label, fontSize, HorizontalAlignment.Center, frame.Height + fontSize, -90);
+
+    /// <summary>The room taken by an axis whose ticks' labels are some font sizes deep.</summary>
+    private double Beside(Ruler ruler, double depth) =>
+        (ruler.Ticks.Length == 0 ? 0 : PanelPlot.TickLength + PanelPlot.TickGap + depth * fontSize)
+        + (ruler.Label == "" ? 0 : 1.55 * fontSize);
+
+    private bool IsCrowded(double width) => x.Ticks.Length > 1 && (x.WidestTick + 0.3) * fontSize > width * TickSpacing();
+
+    /// <summary>The least distance between two ticks, as a share of the axis.</summary>
+    private double TickSpacing()
+    {
+        double Distance(double from, double to) => x.IsLog ? Math.Log(to / from) : to - from;
+        return x.Ticks.Zip(x.Ticks.Skip(1), (from, to) => Distance(from.Value, to.Value)).Min() / Distance(x.Minimum, x.Maximum);
+    }
+
+    private IEnumerable<double> Guides(bool isVertical) =>
+        panel.Marks.OfType<Guide>().Where(guide => guide.IsVertical == isVertical)
+            .SelectMany(guide => new[] { guide.Value, guide.Value - guide.Error, guide.Value + guide.Error });
+
+    /// <summary>An error that reaches almost to zero must not stretch a logarithmic axis over empty decades.</summary>
+    private double[] Reach(Datum datum) =>
+        [datum.Y, datum.Y + datum.Error, panel.Y.IsLog ? Math.Max(datum.Y - datum.Error, datum.Y / 2) : datum.Y - datum.Error];
+}

@@ -1,0 +1,86 @@
+// Portable Network Graphics, ISO/IEC 15948. Skia's encoder writes neither a palette nor the resolution.
+using System.Buffers.Binary;
+using System.IO.Compression;
+using System.IO.Hashing;
+using System.Runtime.CompilerServices;
+
+namespace Mesoscope.Reports.Drawing;
+
+/// <summary>Encodes images as PNG.</summary>
+internal static class Png
+{
+    private const byte TrueColour = 2, IndexedColour = 3, DifferenceFromAbove = 2;
+
+    /// <summary>For embedding in SVG and HTML.</summary>
+    public static string DataAddress(Bitmap bitmap)
+    {
+        using var file = Begin(bitmap.Width, bitmap.Height, IndexedColour);
+        WriteChunk(file, "PLTE"u8, [.. bitmap.Colours.SelectMany(colour => new[] { colour.R, colour.G, colour.B })]);
+        byte[] png = End(file, bitmap.Height, 1 + bitmap.Width, (y, line) =>
+            bitmap.Pixels.AsSpan(y * bitmap.Width, bitmap.Width).CopyTo(line.AsSpan(1)));
+        return "data:image/png;base64," + Convert.ToBase64String(png);
+    }
+
+    /// <param name="pixels">Four bytes each: red, green, blue and one that is ignored.</param>
+    public static byte[] Encode(byte[] pixels, int width, int height, int pixelsPerMetre)
+    {
+        using var file = Begin(width, height, TrueColour);
+        WriteChunk(file, "pHYs"u8, [.. BigEndian(pixelsPerMetre), .. BigEndian(pixelsPerMetre), 1]);
+        var blank = new byte[4 * width];
+        return End(file, height, 1 + 3 * width, (y, line) => Subtract(Row(y), y == 0 ? blank : Row(y - 1), line));
+
+        ReadOnlySpan<byte> Row(int y) => pixels.AsSpan(4 * width * y, 4 * width);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Subtract(ReadOnlySpan<byte> row, ReadOnlySpan<byte> above, byte[] line)
+    {
+        line[0] = DifferenceFromAbove;
+        for (int from = 0, to = 1; from < row.Length; from += 4, to += 3)
+        {
+            line[to] = (byte)(row[from] - above[from]);
+            line[to + 1] = (byte)(row[from + 1] - above[from + 1]);
+            line[to + 2] = (byte)(row[from + 2] - above[from + 2]);
+        }
+    }
+
+    private static MemoryStream Begin(int width, int height, byte colourType)
+    {
+        var file = new MemoryStream();
+        file.Write([0x89, .. "PNG\r\n\u001a\n"u8]);
+        WriteChunk(file, "IHDR"u8, [.. BigEndian(width), .. BigEndian(height), 8, colourType, 0, 0, 0]);
+        return file;
+    }
+
+    private static byte[] End(MemoryStream file, int height, int lineLength, Action<int, byte[]> fillLine)
+    {
+        using var packed = new MemoryStream();
+        using (var packer = new ZLibStream(packed, new ZLibCompressionOptions { CompressionLevel = 3 }))
+        {
+            var line = new byte[lineLength];
+            for (int y = 0; y < height; y++)
+            {
+                fillLine(y, line);
+                packer.Write(line);
+            }
+        }
+        WriteChunk(file, "IDAT"u8, packed.ToArray());
+        WriteChunk(file, "IEND"u8, []);
+        return file.ToArray();
+    }
+
+    private static void WriteChunk(MemoryStream file, ReadOnlySpan<byte> type, byte[] content)
+    {
+        byte[] chunk = [.. type, .. content];
+        file.Write(BigEndian(content.Length));
+        file.Write(chunk);
+        file.Write(BigEndian((int)Crc32.HashToUInt32(chunk)));
+    }
+
+    private static byte[] BigEndian(int value)
+    {
+        var bytes = new byte[4];
+        BinaryPrimitives.WriteInt32BigEndian(bytes, value);
+        return bytes;
+    }
+}

@@ -1,0 +1,160 @@
+using System.Runtime.InteropServices;
+using Mesoscope.Reports.Fonts;
+using OxyPlot;
+using SkiaSharp;
+
+namespace Mesoscope.Reports.Drawing;
+
+/// <summary>Paints a sketch as PNG or PDF.</summary>
+internal sealed class SkiaPainter
+{
+    /// <summary>305 dots an inch.</summary>
+    private const int PixelsPerMillimetre = 12;
+
+    private const float ItalicSlant = -0.2f;
+
+    private static readonly SKTypeface WholeFont = Load(Font.File);
+
+    private readonly SKCanvas canvas;
+    private readonly SKTypeface typeface;
+
+    private SkiaPainter(SKCanvas canvas, SKTypeface typeface) => (this.canvas, this.typeface) = (canvas, typeface);
+
+    public static byte[] ToPng(Sketch sketch)
+    {
+        const double scale = PixelsPerMillimetre / Sketch.PointsPerMillimetre;
+        var size = new SKImageInfo(
+            (int)Math.Round(scale * sketch.Page.Width), (int)Math.Round(scale * sketch.Page.Height), SKColorType.Rgba8888);
+        byte[] pixels = GC.AllocateUninitializedArray<byte>(size.BytesSize, pinned: true);
+        using (var surface = SKSurface.Create(size, Marshal.UnsafeAddrOfPinnedArrayElement(pixels, 0)))
+        {
+            surface.Canvas.Clear(SKColors.White);
+            surface.Canvas.Scale((float)scale);
+            new SkiaPainter(surface.Canvas, WholeFont).Paint(sketch);
+        }
+        return Png.Encode(pixels, size.Width, size.Height, 1000 * PixelsPerMillimetre);
+    }
+
+    /// <param name="font">The <see cref="FontSubset"/> of the sketch's text: Skia embeds all that it is given.</param>
+    public static byte[] ToPdf(Sketch sketch, byte[] font)
+    {
+        using var typeface = Load(font);
+        using var file = new SKDynamicMemoryWStream();
+        // The page's size is rounded to these dots. A quality above 100 keeps images lossless.
+        var settings = new SKDocumentPdfMetadata { RasterDpi = 720, EncodingQuality = 101, Creator = "Mesoscope" };
+        using (var document = SKDocument.CreatePdf(file, settings))
+        {
+            new SkiaPainter(document.BeginPage((float)sketch.Page.Width, (float)sketch.Page.Height), typeface).Paint(sketch);
+            document.Close();
+        }
+        using var bytes = file.DetachAsData();
+        return bytes.ToArray();
+    }
+
+    private static SKTypeface Load(byte[] font)
+    {
+        using var data = SKData.CreateCopy(font);
+        return SKTypeface.FromData(data);
+    }
+
+    private void Paint(Sketch sketch)
+    {
+        foreach (var element in sketch.Elements)
+        {
+            switch (element)
+            {
+                case Outlines outlines:
+                    Paint(outlines);
+                    break;
+                case Discs discs:
+                    Paint(discs);
+                    break;
+                case Words words:
+                    Paint(words);
+                    break;
+                case Raster raster:
+                    Paint(raster);
+                    break;
+                case Clip clip:
+                    canvas.Save();
+                    canvas.ClipRect(Convert(clip.Frame));
+                    break;
+                default:
+                    canvas.Restore();
+                    break;
+            }
+        }
+    }
+
+    private void Paint(Outlines outlines) => With(outlines.Ink, paint =>
+    {
+        foreach (var part in outlines.Parts)
+        {
+            using var path = new SKPath();
+            path.AddPoly(Array.ConvertAll(part, Convert), outlines.IsClosed);
+            canvas.DrawPath(path, paint);
+        }
+    });
+
+    private void Paint(Discs discs)
+    {
+        var centres = Array.ConvertAll(discs.Centres, Convert);
+        if (discs.Ink.Strokes)
+        {
+            With(discs.Ink, paint => Array.ForEach(centres, centre => canvas.DrawCircle(centre, (float)discs.Radius, paint)));
+            return;
+        }
+        With(new Ink(OxyColors.Undefined, discs.Ink.Fill, 2 * discs.Radius), paint =>
+        {
+            paint.StrokeCap = SKStrokeCap.Round;
+            canvas.DrawPoints(SKPointMode.Points, centres, paint);
+        });
+    }
+
+    private void Paint(Words words)
+    {
+        using var paint = new SKPaint { IsAntialias = true };
+        canvas.Save();
+        canvas.Translate(Convert(words.Anchor));
+        canvas.RotateDegrees((float)words.Angle);
+        double x = -words.Size * words.Runs.Sum(run => run.Width) * ((int)words.Alignment + 1) / 2;
+        foreach (var run in words.Runs)
+        {
+            using var font = new SKFont(typeface, (float)(words.Size * run.Size), 1, run.IsItalic ? ItalicSlant : 0);
+            (font.Hinting, font.Subpixel, font.LinearMetrics) = (SKFontHinting.None, true, true);
+            canvas.DrawText(run.Text, (float)x, (float)(words.Drop - words.Size * run.Rise), font, paint);
+            x += words.Size * run.Width;
+        }
+        canvas.Restore();
+    }
+
+    private void Paint(Raster raster)
+    {
+        var (width, indices, colours) = raster.Bitmap;
+        var pixels = new byte[4 * indices.Length];
+        for (int index = 0; index < indices.Length; index++)
+        {
+            var colour = colours[indices[index]];
+            (pixels[4 * index], pixels[4 * index + 1], pixels[4 * index + 2], pixels[4 * index + 3]) = (colour.R, colour.G, colour.B, 255);
+        }
+        using var image = SKImage.FromPixelCopy(new SKImageInfo(width, raster.Bitmap.Height, SKColorType.Rgba8888, SKAlphaType.Opaque), pixels);
+        canvas.DrawImage(image, Convert(raster.Frame));
+    }
+
+    /// <summary>Draws once to fill and once to stroke.</summary>
+    private static void With(Ink ink, Action<SKPaint> draw)
+    {
+        using var paint = new SKPaint { IsAntialias = true, Color = ink.Fill.ToUint(), StrokeJoin = SKStrokeJoin.Round };
+        if (ink.Fill.IsVisible())
+            draw(paint);
+        if (!ink.Strokes)
+            return;
+        using var dashes = ink.Dashes is null ? null : SKPathEffect.CreateDash(Array.ConvertAll(ink.Dashes, length => (float)length), 0);
+        (paint.IsStroke, paint.Color, paint.StrokeWidth, paint.PathEffect) = (true, ink.Stroke.ToUint(), (float)ink.Thickness, dashes);
+        draw(paint);
+    }
+
+    private static SKPoint Convert(ScreenPoint point) => new((float)point.X, (float)point.Y);
+
+    private static SKRect Convert(OxyRect box) => new((float)box.Left, (float)box.Top, (float)box.Right, (float)box.Bottom);
+}

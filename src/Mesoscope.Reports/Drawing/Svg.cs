@@ -1,0 +1,105 @@
+using System.Globalization;
+using System.Net;
+using System.Text;
+using Mesoscope.Reports.Fonts;
+using OxyPlot;
+
+namespace Mesoscope.Reports.Drawing;
+
+/// <summary>Writes a sketch as SVG, with text that can be edited and the glyphs that it needs.</summary>
+internal static class Svg
+{
+    /// <param name="font">The <see cref="FontSubset"/> of the sketch's text.</param>
+    public static string Of(Sketch sketch, byte[] font)
+    {
+        var (width, height) = (sketch.Page.Width, sketch.Page.Height);
+        var svg = new StringBuilder($$"""
+            <svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" xml:space="preserve"
+            width="{{N(width / Sketch.PointsPerMillimetre)}}mm" height="{{N(height / Sketch.PointsPerMillimetre)}}mm"
+            viewBox="0 0 {{N(width)}} {{N(height)}}" stroke-linejoin="round"
+            font-family="Figure, 'DejaVu Sans Condensed', Arial, sans-serif" text-rendering="geometricPrecision">
+            <style>@font-face{font-family:Figure;src:url(data:font/ttf;base64,{{Convert.ToBase64String(font)}})}</style>
+            <rect {{Box(sketch.Page)}} fill="#fff"/>
+
+            """);
+        var clips = new List<OxyRect>();
+        foreach (var element in sketch.Elements)
+        {
+            svg.Append(element switch
+            {
+                Outlines outlines => Write(outlines),
+                Discs discs => Write(discs),
+                Words words => Write(words),
+                Raster raster => Write(raster),
+                Clip clip => Write(clip, clips),
+                _ => "</g>",
+            }).Append('\n');
+        }
+        return svg.Append("</svg>\n").ToString();
+    }
+
+    private static string Write(Outlines outlines)
+    {
+        var parts = outlines.Parts.Select(part => $"M{string.Join(' ', part.Select(Pair))}{(outlines.IsClosed ? "Z" : "")}");
+        return $"""<path d="{string.Concat(parts)}" {Style(outlines.Ink)}/>""";
+    }
+
+    /// <summary>A plain dot is shortest as a stroke of no length with round ends.</summary>
+    private static string Write(Discs discs)
+    {
+        if (discs.Ink.Strokes)
+        {
+            var circles = discs.Centres.Select(centre => $"""<circle cx="{N(centre.X)}" cy="{N(centre.Y)}" r="{N(discs.Radius)}"/>""");
+            return $"<g {Style(discs.Ink)}>{string.Concat(circles)}</g>";
+        }
+        string dots = string.Concat(discs.Centres.Select(centre => $"M{Pair(centre)}h.01"));
+        return $"""<path d="{dots}" stroke-linecap="round" {Style(new Ink(OxyColors.Undefined, discs.Ink.Fill, 2 * discs.Radius))}/>""";
+    }
+
+    private static string Write(Words words)
+    {
+        string anchor = words.Alignment switch { HorizontalAlignment.Left => "start", HorizontalAlignment.Center => "middle", _ => "end" };
+        string turn = words.Angle == 0 ? "" : $" transform=\"rotate({N(words.Angle)} {Pair(words.Anchor)})\"";
+        var spans = words.Runs.Select((run, index) => Write(run, index == 0 ? 0 : words.Runs[index - 1].Rise, words.Size));
+        return $"""<text x="{N(words.Anchor.X)}" y="{N(words.Anchor.Y + words.Drop)}" font-size="{N(words.Size)}" """
+            + $"""text-anchor="{anchor}"{turn}>{string.Concat(spans)}</text>""";
+    }
+
+    private static string Write(Run run, double riseBefore, double size)
+    {
+        string style = (run.IsItalic ? " font-style=\"italic\"" : "")
+            + (run.Script == 0 ? "" : $" font-size=\"{N(size * run.Size)}\"")
+            + (run.Rise == riseBefore ? "" : $" dy=\"{N(size * (riseBefore - run.Rise))}\"");
+        return style == "" ? WebUtility.HtmlEncode(run.Text) : $"<tspan{style}>{WebUtility.HtmlEncode(run.Text)}</tspan>";
+    }
+
+    private static string Write(Raster raster) =>
+        $"""<image {Box(raster.Frame)} preserveAspectRatio="none" style="image-rendering:pixelated" """
+        + $"""xlink:href="{Png.DataAddress(raster.Bitmap)}"/>""";
+
+    private static string Write(Clip clip, List<OxyRect> defined)
+    {
+        string definition = "";
+        if (!defined.Contains(clip.Frame))
+        {
+            definition = $"""<clipPath id="c{N(defined.Count)}"><rect {Box(clip.Frame)}/></clipPath>""";
+            defined.Add(clip.Frame);
+        }
+        return $"""{definition}<g clip-path="url(#c{N(defined.IndexOf(clip.Frame))})">""";
+    }
+
+    private static string Style(Ink ink) =>
+        (ink.Fill.IsVisible() ? Paint("fill", ink.Fill) : "fill=\"none\"")
+        + (ink.Strokes ? $" {Paint("stroke", ink.Stroke)} stroke-width=\"{N(ink.Thickness)}\"" : "")
+        + (ink.Dashes is null ? "" : $" stroke-dasharray=\"{string.Join(' ', ink.Dashes.Select(N))}\"");
+
+    private static string Paint(string part, OxyColor colour) =>
+        $"{part}=\"#{Convert.ToHexStringLower([colour.R, colour.G, colour.B])}\""
+        + (colour.A == 255 ? "" : $" {part}-opacity=\"{N(colour.A / 255.0)}\"");
+
+    private static string Box(OxyRect box) => $"x=\"{N(box.Left)}\" y=\"{N(box.Top)}\" width=\"{N(box.Width)}\" height=\"{N(box.Height)}\"";
+
+    private static string Pair(ScreenPoint point) => $"{N(point.X)},{N(point.Y)}";
+
+    private static string N(double number) => Math.Round(number, 2).ToString(CultureInfo.InvariantCulture);
+}

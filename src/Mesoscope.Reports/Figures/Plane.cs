@@ -1,0 +1,110 @@
+using Mesoscope.Models;
+using Mesoscope.Reports.Charts;
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Reports.Figures;
+
+/// <summary>The densities that a picture shows: a line, a plane, or the middle slice of a volume.</summary>
+/// <param name="Values">Row by row from y = 0.</param>
+/// <param name="Width">In the model's unit of length.</param>
+internal sealed record Plane(int Columns, double[] Values, double Width, double Height)
+{
+    /// <summary>The share of the values that may lie above a colour scale, lest a few peaks leave all else dark.</summary>
+    private const double Saturated = 0.002;
+
+    public int Rows => Values.Length / Columns;
+
+    public bool IsLine => Rows == 1;
+
+    public Datum[] Profile => [.. Values.Select((value, cell) => new Datum((cell + 0.5) * Width / Columns, value))];
+
+    /// <summary>Null if there is nothing to see. Without a box, lengths are counted in cells.</summary>
+    public static Plane? Of(NpyArray? array, Space? space)
+    {
+        if (array is not { Shape: [.., var columns], Values.Length: > 1 } || space is { Dimensions: 0 })
+            return null;
+        int rows = array.Shape is [.., var count, _] ? count : 1, size = rows * columns;
+        double width = space?.Length ?? columns;
+        return new(columns, array.Values.AsSpan(array.Values.Length / size / 2 * size, size).ToArray(), width, width * rows / columns);
+    }
+
+    /// <summary>One scale for all the planes, from zero unless they vary little about their mean.</summary>
+    public static ColourScale Scale(string label, IReadOnlyList<Plane> planes, ColourMap map)
+    {
+        var sample = new List<double>();
+        // An odd stride does not keep to the same few columns of a lattice whose side is a power of two.
+        int stride = (planes.Sum(plane => plane.Values.Length) / 30_000) | 1;
+        foreach (var plane in planes)
+        {
+            for (int index = 0; index < plane.Values.Length; index += stride)
+            {
+                if (double.IsFinite(plane.Values[index]))
+                    sample.Add(plane.Values[index]);
+            }
+        }
+        sample.Sort();
+        if (sample.Count == 0)
+            return new(label, 0, 1, map);
+        int skipped = (int)(Saturated * sample.Count);
+        double lowest = sample[skipped], highest = sample[^(skipped + 1)] > lowest ? sample[^(skipped + 1)] : sample[^1];
+        return ColourScale.Between(label, lowest > 0 && lowest < 0.25 * highest ? 0 : lowest, highest, map);
+    }
+
+    /// <summary>Averages blocks of cells, so that no side has more than some.</summary>
+    public Plane Coarsened(int most)
+    {
+        int block = (Math.Max(Columns, Rows) + most - 1) / most;
+        if (block == 1)
+            return this;
+        int rows = Rows, coarseColumns = (Columns + block - 1) / block, coarseRows = (rows + block - 1) / block;
+        double[] sums = new double[coarseColumns * coarseRows], counts = new double[sums.Length];
+        for (int y = 0; y < rows; y++)
+        {
+            for (int x = 0; x < Columns; x++)
+            {
+                int target = y * coarseRows / rows * coarseColumns + (int)((long)x * coarseColumns / Columns);
+                sums[target] += Values[y * Columns + x];
+                counts[target]++;
+            }
+        }
+        for (int index = 0; index < sums.Length; index++)
+            sums[index] /= counts[index];
+        return this with { Columns = coarseColumns, Values = sums };
+    }
+
+    /// <summary>Divided by its mean, unless that is zero.</summary>
+    public Plane Relative() =>
+        Values.Average() is > 0 and var mean ? this with { Values = Array.ConvertAll(Values, value => value / mean) } : this;
+
+    public Panel Show(ColourScale scale, params IEnumerable<Mark> marks) =>
+        new(Side("*x*", Width), Side("*y*", Height), [new Picture(Columns, Values, scale), .. marks]) { Aspect = Math.Clamp(Height / Width, 0.1, 3) };
+
+    /// <summary>The planes as matrices, one under another, to four digits. Each row begins with its panel and its y.</summary>
+    public static Table Tabulate(string name, IReadOnlyList<(string Panel, Plane Plane)> planes)
+    {
+        int columns = planes.Max(entry => entry.Plane.Columns);
+        var table = new Table(name, ["panel", "y", .. Enumerable.Range(0, columns).Select(column => FormattableString.Invariant($"x{column}"))]);
+        foreach (var (panel, plane) in planes)
+        {
+            for (int row = 0; row < plane.Rows; row++)
+            {
+                var cells = new Cell[2 + columns];
+                (cells[0], cells[1]) = (panel, Rounded((row + 0.5) * plane.Height / plane.Rows, 6));
+                for (int column = 0; column < columns; column++)
+                    cells[2 + column] = column < plane.Columns ? Rounded(plane.Values[row * plane.Columns + column], 4) : double.NaN;
+                table.Add(cells);
+            }
+        }
+        return table;
+    }
+
+    private static double Rounded(double value, int digits)
+    {
+        if (!(Math.Abs(value) > 1e-15))
+            return double.IsNaN(value) ? value : 0;
+        double decimals = digits - 1 - Math.Floor(Math.Log10(Math.Abs(value))), unit = Math.Pow(10, Math.Abs(decimals));
+        return decimals > 0 ? Math.Round(value * unit) / unit : Math.Round(value / unit) * unit;
+    }
+
+    private static Axis Side(string label, double length) => new(label) { Minimum = 0, Maximum = length };
+}

@@ -1,0 +1,104 @@
+using Mesoscope.Reports.Charts;
+using Mesoscope.Reports.Drawing;
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Reports.Figures.Sweeps;
+
+/// <summary>Snapshots across a sweep: with one key a row for each level, and with two keys a figure for each level.</summary>
+internal static class Gallery
+{
+    private const int MostColumns = 5, MostRows = 5, MostMarkedClusters = 3000;
+
+    /// <summary>The cells that all the snapshots of a figure have together, which bounds its files.</summary>
+    private const double MostCells = 300_000;
+
+    /// <summary>A sweep with more points than this keeps the snapshots of only some.</summary>
+    private const int MostStoredPoints = 100;
+
+    public static IEnumerable<Figure> Of(StoredResult result, SweepGrid grid)
+    {
+        if (result.Summary.Points[0] is not { Species: [var species, ..] })
+            yield break;
+        int[] points = Choose(result, grid, species);
+        int columns = Math.Min(MostColumns, result.Summary.Points.Count > MostStoredPoints ? points.Length : grid.X.Count);
+        var clusters = DefectFigure.Read(result);
+        foreach (string[] levels in grid.Y is null ? [grid.Levels] : grid.Levels.Select(level => new[] { level }))
+        {
+            int cells = (int)Math.Sqrt(MostCells / Math.Max(1, levels.Length * points.Length));
+            Exhibit[] exhibits =
+            [
+                .. from level in levels
+                   from index in points
+                   let point = result.Summary.Points[index]
+                   let plane = SnapshotFigures.Read(result, index, level, species)?.Coarsened(cells)
+                   select new Exhibit(point, level, plane, [.. clusters.With("level", level).At(point)]),
+            ];
+            if (exhibits.Any(exhibit => exhibit.Plane is not null))
+                yield return Draw(Figure.Slug(grid.Y is null ? "gallery" : $"gallery-{levels[0]}"), exhibits, columns, species);
+        }
+    }
+
+    /// <summary>The indices of the points to show, row by row from the top.</summary>
+    private static int[] Choose(StoredResult result, SweepGrid grid, string species)
+    {
+        int count = result.Summary.Points.Count;
+        if (count > MostStoredPoints)
+        {
+            var stored = Enumerable.Range(0, count).Where(index => grid.Levels.Any(level => result.FindArray(index, $"{level}-{species}") is not null));
+            return stored.ToList().Spread(grid.Y is null ? MostColumns : MostColumns * MostRows);
+        }
+        var places = (grid.Y?.Sample(MostRows) ?? [0]).Reverse().SelectMany(y => grid.X.Sample(MostColumns).Select(x => grid.IndexAt(x, y)));
+        return [.. places.OfType<int>()];
+    }
+
+    private static Figure Draw(string name, Exhibit[] exhibits, int columns, string species)
+    {
+        var pictures = exhibits.Where(exhibit => exhibit.Plane is { IsLine: false }).ToList();
+        bool hasDefects = pictures.Exists(exhibit => exhibit.HasDefects);
+        var scale = Plane.Scale(
+            "density / mean", [.. pictures.Select(exhibit => exhibit.Plane!.Relative())], hasDefects ? ColourMap.Faint : ColourMap.Magma);
+        var panels = exhibits.Select((exhibit, place) =>
+        {
+            var panel = Show(exhibit, scale with { Shades = 64 }, columns);
+            return panel with
+            {
+                Title = SweepKey.Describe(exhibit.Point),
+                Y = panel.Y with { Label = place % columns == 0 ? Markup.Escape(exhibit.Level) : "" },
+                ColourBar = place % columns == columns - 1 && pictures.Count > 0 ? scale : null,
+            };
+        });
+        string caption = $"The last snapshot of {species} at points of the sweep, each across its whole box"
+            + (hasDefects ? ". Symbols mark the clusters that do not have six neighbours." : ".");
+        return new(name, caption, [.. panels])
+        {
+            Columns = columns,
+            IsLettered = false,
+            Data = pictures.Count == 0 ? null : Plane.Tabulate(name, [.. pictures.Select(exhibit => (exhibit.Name, exhibit.Plane!.Relative()))]),
+        };
+    }
+
+    private static Panel Show(Exhibit exhibit, ColourScale scale, int columns)
+    {
+        var outcome = SweepGrid.OutcomeOf(exhibit.Point, exhibit.Level);
+        if (exhibit.Plane is not { } plane || (outcome == Outcome.DiedOut && !plane.Values.Any(value => value > 0)))
+            return SnapshotFigures.Blank(outcome);
+        if (plane.IsLine)
+            return new(new("*x*"), new(""), [new Curve("", Palette.OfLevel(exhibit.Level, 0), plane.Profile) { Thickness = 0.6 }]) { Aspect = 1 };
+        double size = Math.Clamp(130 / Math.Sqrt(exhibit.Clusters.Length) / Math.Max(2, columns), 0.6, 2.2);
+        var panel = plane.Relative().Show(scale, exhibit.HasDefects ? DefectFigure.Defects(exhibit.Clusters, size) : []);
+        return panel with
+        {
+            X = panel.X with { Label = outcome == Outcome.Completed ? "" : Vocabulary.Of(outcome), HasTicks = false },
+            Y = panel.Y with { HasTicks = false },
+        };
+    }
+
+    private sealed record Exhibit(PointResult Point, string Level, Plane? Plane, Table.Row[] Clusters)
+    {
+        public string Name => $"{Level}, {Markup.Plain(SweepKey.Describe(Point))}";
+
+        /// <summary>Only a pattern has defects: among scattered patches, most would count as such.</summary>
+        public bool HasDefects =>
+            Clusters.Length is > 0 and <= MostMarkedClusters && Point.Level(Level)?.Phase is not ("patchy" or "uniform" or "extinct");
+    }
+}

@@ -1,0 +1,135 @@
+using Mesoscope.Comparison;
+using Mesoscope.Reports.Charts;
+using Mesoscope.Reports.Drawing;
+using Mesoscope.Studies.Results;
+using OxyPlot;
+
+namespace Mesoscope.Reports.Figures.Sweeps;
+
+/// <summary>Maps that sort the points of a sweep into classes, each with a colour and a shape: verdicts and phases.</summary>
+internal static class MapFigures
+{
+    private static readonly Class[] Verdicts =
+    [
+        new("agree", Palette.Blue, Shape.Circle),
+        new("differ", Palette.Vermilion, Shape.Cross),
+        new("inconclusive", Palette.Grey, Shape.Diamond),
+    ];
+
+    private static readonly Class[] Phases =
+    [
+        new("extinct", Palette.Grey, Shape.DownTriangle),
+        new("died out", Palette.Grey, Shape.DownTriangle),
+        new("uniform", Palette.Sky, Shape.Circle),
+        new("patchy", Palette.Green, Shape.Diamond),
+        new("noise-induced pattern", Palette.Orange, Shape.Triangle),
+        new("Turing pattern", Palette.Purple, Shape.Square),
+        new("completed", Palette.Blue, Shape.Circle),
+        new("diverged", Palette.Vermilion, Shape.Plus),
+        new("failed", Palette.Black, Shape.Cross),
+    ];
+
+    public static IEnumerable<Figure> Of(StoredResult result, SweepGrid grid)
+    {
+        var (validity, phases) = (Validity(grid), PhaseMap(result, grid));
+        return grid.Comparisons.Any() ? validity.Take(1).Concat(phases).Concat(validity.Skip(1)) : phases;
+    }
+
+    private static List<Figure> Validity(SweepGrid grid)
+    {
+        const string meaning = "They agree where the 95% interval of their difference lies inside the tolerance, and differ where "
+            + "it lies outside. A small open symbol marks a point where a level did not complete.";
+        if (grid.Y is null)
+        {
+            var byLevel = grid.Comparisons.SelectMany(pairs => pairs).GroupBy(pair => pair.Other);
+            return [ValidityFigure("validity", $"The verdicts on two levels along the sweep. {meaning}", grid, byLevel.Select(pairs => pairs.Reverse().ToArray()))];
+        }
+        return
+        [
+            .. grid.Comparisons.Select(pairs => ValidityFigure(
+                Figure.Slug($"validity-{pairs.Key}"), $"The verdicts on the {Markup.Plain(Vocabulary.Quantity(pairs.Key))} of two levels. {meaning}",
+                grid, pairs.Select(pair => new[] { pair }))),
+        ];
+    }
+
+    /// <param name="panels">For each panel, the comparison that it shows; with one key, one for each of its rows.</param>
+    private static Figure ValidityFigure(string name, string caption, SweepGrid grid, IEnumerable<LevelComparison[]> panels)
+    {
+        var data = new SweepTable(name, grid, "quantity", "first", "other", "verdict");
+        Panel Draw(LevelComparison[] rows)
+        {
+            string? VerdictAt(PointResult point, int row) =>
+                SweepGrid.Find(point, rows[row % rows.Length]) is { } found ? Vocabulary.Of(found.Verdict) : null;
+            var map = CellMap.Of(grid, [.. rows.Select(row => Vocabulary.Quantity(row.Quantity))]);
+            data.Add(map, (point, row) => [rows[row % rows.Length].Quantity, rows[0].First, rows[0].Other, VerdictAt(point, row) ?? ""]);
+            var endings = map.Marked.Select(cell =>
+                (new Datum(cell.Place.X + 0.3, cell.Place.Y + 0.28), SweepGrid.OutcomeOf(cell.Point, rows[0].First, rows[0].Other)));
+            return Classify(map, Verdicts, VerdictAt, SweepGrid.Endings(endings, 0.55 * map.SymbolSize)) with
+            {
+                Title = (grid.Y is null ? "" : $"{Vocabulary.Quantity(rows[0].Quantity)}: ") + Pair(rows[0]),
+            };
+        }
+        return new Figure(name, caption + grid.Thinning, [.. panels.Select(Draw)]) { Data = data.Table };
+    }
+
+    public static string Pair(LevelComparison pair) => $"{Markup.Escape(pair.Other)} against {Markup.Escape(pair.First)}";
+
+    private static IEnumerable<Figure> PhaseMap(StoredResult result, SweepGrid grid)
+    {
+        var levels = result.Summary.Points.SelectMany(point => point.Levels);
+        bool hasPhases = levels.Any(level => level.Phase is not null);
+        if (!hasPhases && levels.All(level => level.Outcome == Outcome.Completed))
+            yield break;
+
+        string? StateOf(LevelResult? level) => level switch
+        {
+            null => null,
+            { Phase: { } phase, Outcome: Outcome.Completed or Outcome.DiedOut } => Vocabulary.Phase(phase),
+            { Outcome: Outcome.Completed } when hasPhases => null,
+            _ => Vocabulary.Of(level.Outcome),
+        };
+        string name = hasPhases ? "phases" : "outcomes";
+        var (data, line) = (new SweepTable(name, grid, "level", "state"), TuringLine(result, grid));
+        Panel Draw(string[] rows)
+        {
+            string? StateAt(PointResult point, int row) => StateOf(point.Level(rows[row % rows.Length]));
+            var map = CellMap.Of(grid, [.. rows.Select(Markup.Escape)]);
+            data.Add(map, (point, row) => [rows[row % rows.Length], StateAt(point, row) ?? ""]);
+            return Classify(map, Phases, StateAt, [line]) with { Title = grid.Y is null ? "" : Markup.Escape(rows[0]) };
+        }
+        string caption = (hasPhases ? "The phase at each point; a blank one was not classified." : "How the runs ended at each point.")
+            + (line.Data.Count > 0 ? " On the line, the uniform state loses its stability by linear theory." : "");
+        Panel[] panels = grid.Y is null ? [Draw([.. grid.Levels.Reverse()])] : [.. grid.Levels.Select(level => Draw([level]))];
+        yield return new(name, caption + grid.Thinning, panels) { Data = data.Table };
+    }
+
+    private static Curve TuringLine(StoredResult result, SweepGrid grid)
+    {
+        static double Place(SweepKey key, Table.Row row) =>
+            key.Interpolate(row[key.Name].Number) * (Math.Min(key.Count, SweepGrid.MostValues) - 1) / (key.Count - 1);
+        return new(
+            "Turing line", Palette.Black,
+            grid.Y is { } y && result.FindTable("turing-line") is { } table && table.Columns.Contains(grid.X.Name) && table.Columns.Contains(y.Name)
+                ? [.. table.Rows.Select(row => new Datum(Place(grid.X, row), Place(y, row)))]
+                : []);
+    }
+
+    /// <summary>Each cell is tinted by its class, and has the class's symbol where there is room.</summary>
+    private static Panel Classify(CellMap map, Class[] classes, Func<PointResult, int, string?> classOf, IEnumerable<Mark> overlay)
+    {
+        var tints = new ColourMap([.. classes.Select(each => OxyColor.Interpolate(each.Colour, Palette.White, 0.78))]);
+        var scale = new ColourScale("", 0, classes.Length - 1, tints) { Shades = classes.Length };
+        var places = classes.Index().ToDictionary(entry => entry.Item.Name, entry => (double)entry.Index);
+        double[] values = map.Values((point, row) => places.GetValueOrDefault(classOf(point, row) ?? "", double.NaN));
+        var marked = map.Marked.ToLookup(cell => classOf(cell.Point, (int)cell.Place.Y), cell => cell.Place);
+        // A class that only tints cells between the symbols needs its place in the legend too.
+        var symbols = classes.Where(each => values.Contains(places[each.Name])).Select(each =>
+            new Points(each.Name, each.Colour, [.. marked[each.Name].DefaultIfEmpty(new(double.NaN, double.NaN))]) { Shape = each.Shape, Size = map.SymbolSize });
+        return new(map.X, map.Y, [new Picture(map.Columns, values, scale), .. symbols, .. overlay])
+        {
+            Aspect = Math.Min(0.85, 0.1 + 0.12 * map.Rows + (map.Y.Label == "" ? 0 : 0.25)),
+        };
+    }
+
+    private sealed record Class(string Name, OxyColor Colour, Shape Shape);
+}

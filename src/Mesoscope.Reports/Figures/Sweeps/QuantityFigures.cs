@@ -1,0 +1,151 @@
+using Mesoscope.Comparison;
+using Mesoscope.Measurement;
+using Mesoscope.Reports.Charts;
+using Mesoscope.Reports.Drawing;
+using Mesoscope.Studies.Results;
+using OxyPlot;
+
+namespace Mesoscope.Reports.Figures.Sweeps;
+
+/// <summary>Each quantity over a sweep, and its differences between levels: as curves, or as heat maps where those would be many.</summary>
+internal static class QuantityFigures
+{
+    private const int MostCurves = 5, MostSymbols = 40;
+
+    public static IEnumerable<Figure> Of(StoredResult result, SweepGrid grid)
+    {
+        var comparisons = grid.Comparisons.ToDictionary(pairs => pairs.Key, pairs => pairs.ToArray());
+        var quantities = result.Summary.Points.SelectMany(point => point.Levels).SelectMany(level => level.Quantities)
+            .Where(entry => entry.Value.Estimate is not null).Select(entry => entry.Key).Distinct().OrderBy(Vocabulary.Rank);
+        foreach (string quantity in quantities)
+        {
+            string label = Vocabulary.Quantity(quantity), words = Markup.Plain(label);
+            Layer[] levels =
+            [
+                .. grid.Levels.Select(level => new Layer(
+                    Markup.Escape(level), [level], point => point.Level(level)?.Quantities.GetValueOrDefault(quantity)?.Estimate)),
+            ];
+            yield return Draw(new Subject($"sweep-{quantity}", $"The {words} at each level.", label, levels) { Quantity = quantity }, grid);
+            if (comparisons.TryGetValue(quantity, out var pairs))
+                yield return Draw(Differences(pairs, label), grid);
+        }
+    }
+
+    private static Subject Differences(LevelComparison[] pairs, string label)
+    {
+        var tolerance = pairs[0].Tolerance;
+        double unit = tolerance.IsAbsolute ? 1 : 100;
+        var layers = pairs.Select(pair => new Layer(
+            MapFigures.Pair(pair), [pair.Other, pair.First],
+            point => SweepGrid.Find(point, pair)?.Difference is { } found ? new Estimate(unit * found.Value, unit * found.Error) : null));
+        string caption = $"The difference in {Markup.Plain(label)} between levels{(tolerance.IsAbsolute ? "" : ", relative to the first")}.";
+        return new($"difference-{pairs[0].Quantity}", caption, $"difference in {label}{(tolerance.IsAbsolute ? "" : " (%)")}", [.. layers])
+        {
+            Tolerance = unit * tolerance.Size,
+        };
+    }
+
+    private static Figure Draw(Subject subject, SweepGrid grid)
+    {
+        string name = Figure.Slug(subject.Name);
+        if (grid.Y?.Count > MostCurves && grid.X.Count > MostCurves)
+            return HeatMaps(name, subject, grid);
+        Panel[] panels = grid.Y is null
+            ? [LevelCurves(subject, grid)]
+            : [.. subject.Layers.Select(layer => FamilyCurves(subject, layer, grid)).Where(panel => panel.HasData)];
+        return new(name, $"{subject.Caption} Errors are one standard error.{grid.Thinning}", panels);
+    }
+
+    private static Panel LevelCurves(Subject subject, SweepGrid grid)
+    {
+        PointResult[] points = [.. grid.X.Sample(SweepGrid.MostValues).Select(x => grid.At(x, 0)!)];
+        var traces = subject.Layers.Select(layer =>
+        {
+            var (level, place) = (layer.Levels[0], Array.IndexOf(grid.Levels, layer.Levels[0]));
+            return new Trace(layer.Title, Palette.OfLevel(level, place), Palette.ShapeOfLevel(level, place), layer, points);
+        });
+        var panel = Plot(subject, grid.X, [.. traces]);
+        Datum[] theory = [.. points.Select(point => new Datum(grid.X.Coordinate(point), point.Theory.GetValueOrDefault(subject.Quantity, double.NaN)))];
+        return grid.X.IsNumeric && theory.Count(panel.Shows) > 1
+            ? panel with { Marks = [.. panel.Marks, new Curve("theory", Palette.Black, theory) { Line = LineStyle.Dash, Thickness = 0.7 }] }
+            : panel;
+    }
+
+    /// <summary>The key with few values gives the curves, and the other the axis.</summary>
+    private static Panel FamilyCurves(Subject subject, Layer layer, SweepGrid grid)
+    {
+        bool isTurned = grid.Y!.Count > MostCurves || (grid.Y.IsNumeric && grid.Y.Count > grid.X.Count);
+        var (along, family) = isTurned ? (grid.Y, grid.X) : (grid.X, grid.Y);
+        var traces = family.Values.Select((value, member) => new Trace(
+            SweepKey.Describe(value), family.IsNumeric ? Palette.Ordered(member / Math.Max(1.0, family.Count - 1)) : Palette.Nth(member),
+            Palette.NthShape(member), layer,
+            [.. along.Sample(SweepGrid.MostValues).Select(place => isTurned ? grid.At(member, place) : grid.At(place, member)).OfType<PointResult>()]));
+        return Plot(subject, along, [.. traces]) with { Title = layer.Title };
+    }
+
+    private static Panel Plot(Subject subject, SweepKey key, Trace[] traces)
+    {
+        var (marks, runs) = (new List<Mark>(), new List<(Datum Place, Outcome Outcome)>());
+        if (subject.Tolerance is { } tolerance)
+            marks.Add(Guide.AtY("zero, with the tolerance", Palette.Grey, 0, tolerance));
+        foreach (var (place, (label, colour, shape, layer, points)) in traces.Index())
+        {
+            double shift = key.IsNumeric ? 0 : 0.12 * (place - (traces.Length - 1) / 2.0);
+            Datum[] data = [.. points.Select(point => layer.At(point, key.Coordinate(point) + shift))];
+            marks.Add(data.Length > MostSymbols
+                ? new Curve(label, colour, data)
+                : new Points(label, colour, data) { Shape = shape, Line = key.IsNumeric ? LineStyle.Solid : LineStyle.None });
+            runs.AddRange(data.Zip(points, (datum, point) => (datum, SweepGrid.OutcomeOf(point, layer.Levels))).ToList().Spread(MostSymbols));
+        }
+        // A run that left no value is marked at the foot of the panel.
+        double[] values = [.. runs.Select(run => run.Place.Y).Where(double.IsFinite)];
+        double foot = values.Length == 0 ? double.NaN : values.Min() - 0.1 * (values.Max() - values.Min());
+        var endings = runs.Select(run => (new Datum(run.Place.X, double.IsFinite(run.Place.Y) ? run.Place.Y : foot), run.Outcome));
+        return new(key.Axis, new(subject.Label), [.. marks, .. SweepGrid.Endings(endings, 2)]);
+    }
+
+    private static Figure HeatMaps(string name, Subject subject, SweepGrid grid)
+    {
+        var (map, data) = (CellMap.Of(grid, []), new SweepTable(name, grid, "panel", "value", "error"));
+        double[][] layers = [.. subject.Layers.Select(layer => map.Values((point, _) => layer.At(point, 0).Y))];
+        double[] values = [.. layers.SelectMany(layer => layer).Where(double.IsFinite)];
+        if (values.Length == 0)
+            return new(name, "", []);
+        double reach = Math.Max(values.Max(Math.Abs), subject.Tolerance ?? 0);
+        var scale = subject.Tolerance is null
+            ? ColourScale.Between(subject.Label, values.Min(), values.Max(), ColourMap.Viridis)
+            : ColourScale.Between(subject.Label, -reach, reach, ColourMap.Diverging);
+        int columns = layers.Length == 3 ? 3 : Math.Min(layers.Length, 2);
+        var panels = subject.Layers.Select((layer, place) =>
+        {
+            string title = Markup.Plain(layer.Title);
+            data.Add(map, (point, _) => [title, layer.At(point, 0).Y, layer.At(point, 0).Error]);
+            var endings = SweepGrid.Endings(map.Marked.Select(cell => (cell.Place, SweepGrid.OutcomeOf(cell.Point, layer.Levels))), 0.8 * map.SymbolSize);
+            return new Panel(map.X, map.Y, [new Picture(map.Columns, layers[place], scale), .. endings])
+            {
+                Title = layer.Title,
+                Aspect = 0.9,
+                ColourBar = place % columns == columns - 1 ? scale : null,
+            };
+        });
+        return new(name, $"{subject.Caption} A white cell has no value.{grid.Thinning}", [.. panels]) { Data = data.Table };
+    }
+
+    /// <summary>What one figure is about.</summary>
+    private sealed record Subject(string Name, string Caption, string Label, Layer[] Layers)
+    {
+        /// <summary>Its name in the theory's predictions.</summary>
+        public string Quantity { get; init; } = "";
+
+        /// <summary>Given if it is a difference.</summary>
+        public double? Tolerance { get; init; }
+    }
+
+    /// <summary>The values of one level, or of one pair of levels.</summary>
+    private sealed record Layer(string Title, string[] Levels, Func<PointResult, Estimate?> Value)
+    {
+        public Datum At(PointResult point, double x) => Value(point) is { } found ? new(x, found.Value, found.Error) : new(x, double.NaN);
+    }
+
+    private sealed record Trace(string Label, OxyColor Colour, Shape Shape, Layer Layer, PointResult[] Points);
+}

@@ -1,0 +1,64 @@
+using Mesoscope.Measurement;
+using Mesoscope.Reports.Charts;
+using Mesoscope.Reports.Drawing;
+using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Results;
+using OxyPlot;
+
+namespace Mesoscope.Reports.Figures.Sweeps;
+
+/// <summary>The error of each quantity against the time step, on logarithmic axes, where an order is a slope.</summary>
+internal static class StepErrorFigures
+{
+    private const int MostCurves = 7;
+
+    public static IEnumerable<Figure> Of(StoredResult result, SweepGrid grid)
+    {
+        string[] others = [.. new[] { grid.X.Name, grid.Y?.Name }.OfType<string>().Except(["langevin.dt"])];
+        IReadOnlyList<Table.Row> Read(string name, params string[] columns) =>
+            result.FindTable(name) is { } table && others.Concat(["level", "quantity", .. columns]).All(table.Columns.Contains) ? table.Rows : [];
+
+        var (errors, orders) = (Read("step-error", "dt", "error", "uncertainty"), Read("step-order", "order", "error"));
+        bool namesLevels = others.Length == 0 || errors.DistinctBy(row => row["level"]).Skip(1).Any();
+        string Name(Table.Row row) => string.Join(", ", others
+            .Select(key => SweepKey.Describe(new Setting(key, row[key].ToString())))
+            .Concat(namesLevels ? [Markup.Escape(row["level"].ToString())] : []));
+
+        foreach (var rows in errors.GroupBy(row => row["quantity"].ToString()).OrderBy(rows => Vocabulary.Rank(rows.Key)))
+        {
+            var (curves, fits) = (rows.GroupBy(Name).ToList(), orders.With("quantity", rows.Key).ToLookup(Name));
+            Points[] traces = [.. curves.Spread(MostCurves).Select((curve, place) => Trace(curve, fits[curve.Key], place, others.Length == 0))];
+            string label = Vocabulary.Quantity(rows.Key);
+            yield return new(
+                Figure.Slug($"step-error-{rows.Key}"),
+                $"The size of the step error in the {Markup.Plain(label)}. Bars are one standard error; grey lines have the slopes of "
+                + $"first and second order.{(curves.Count > MostCurves ? $" Only {MostCurves} of the curves are drawn." : "")}",
+                [new Panel(Axis.Log("time step d*t*"), Axis.Log($"step error in {label}"), [.. traces, .. Slopes(traces)]) { Aspect = 0.85 }]);
+        }
+    }
+
+    private static Points Trace(IGrouping<string, Table.Row> rows, IEnumerable<Table.Row> fits, int place, bool isLevel)
+    {
+        var order = fits.Data("order", "order", "error").Where(fit => double.IsFinite(fit.Y)).Select(fit => $": order {new Estimate(fit.Y, fit.Error)}");
+        var data = rows.Data("dt", "error", "uncertainty").Select(datum => datum with { Y = Math.Abs(datum.Y) }).OrderBy(datum => datum.X);
+        var colour = isLevel ? Palette.OfLevel(rows.First()["level"].ToString(), place) : Palette.Nth(place);
+        return new(rows.Key + order.FirstOrDefault(), colour, data.ToList().Spread(SweepGrid.MostValues))
+        {
+            Shape = Palette.NthShape(place),
+            Line = LineStyle.Solid,
+        };
+    }
+
+    /// <summary>First order is drawn above the data at the longest step, and second order below them.</summary>
+    private static Curve[] Slopes(Points[] traces)
+    {
+        Datum[] data = [.. traces.SelectMany(trace => trace.Data).Where(datum => datum is { X: > 0, Y: > 0 })];
+        if (data.Length == 0)
+            return [];
+        double shortest = data.Min(datum => datum.X), longest = data.Max(datum => datum.X);
+        double[] errors = [.. data.Where(datum => datum.X == longest).Select(datum => datum.Y)];
+        Curve Slope(string label, int order, double end, LineStyle line) =>
+            new(label, Palette.Grey, [new(shortest, end * Math.Pow(shortest / longest, order)), new(longest, end)]) { Line = line, Thickness = 0.6 };
+        return [Slope("∝ d*t*", 1, 2 * errors.Max(), LineStyle.Dash), Slope("∝ d*t*^{2}", 2, errors.Min() / 2, LineStyle.Dot)];
+    }
+}

@@ -1,0 +1,68 @@
+using Mesoscope.Reports.Charts;
+using Mesoscope.Reports.Drawing;
+using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Reports.Figures.Sweeps;
+
+/// <summary>A swept key with its values: numbers in rising order, or words in the order of the sweep.</summary>
+internal sealed class SweepKey
+{
+    private readonly Dictionary<string, int> places;
+    private readonly double[]? numbers;
+
+    public SweepKey(IEnumerable<Setting> settings)
+    {
+        Values = [.. settings.DistinctBy(setting => setting.Value)];
+        if (Values.All(setting => double.IsFinite(setting.Number ?? double.NaN)))
+        {
+            Values = [.. Values.OrderBy(setting => setting.Number)];
+            numbers = [.. Values.Select(setting => setting.Number!.Value)];
+        }
+        places = Values.Index().ToDictionary(entry => entry.Item.Value, entry => entry.Index);
+        // The middle value tells whether they rise by steps or by factors.
+        IsLog = numbers is [> 0 and var first, _, .., var last] && last >= 4 * first
+            && (numbers[numbers.Length / 2] + numbers[(numbers.Length - 1) / 2]) / 2 < (Math.Sqrt(first * last) + (first + last) / 2) / 2;
+    }
+
+    public Setting[] Values { get; }
+
+    public int Count => Values.Length;
+
+    public string Name => Values[0].Key;
+
+    public bool IsNumeric => numbers is not null;
+
+    public bool IsLog { get; }
+
+    /// <summary>For curves, on which numbers stand at their true distances.</summary>
+    public Axis Axis => IsNumeric ? new(Vocabulary.Key(Name)) { IsLog = IsLog } : Cells;
+
+    /// <summary>For maps, on which each value has a cell of the same size.</summary>
+    public Axis Cells => new(Vocabulary.Key(Name)) { Categories = [.. Values.Select(Text)] };
+
+    public static string Text(Setting setting) => setting.Number is { } number ? Ruler.Number(number) : Markup.Escape(setting.Text);
+
+    /// <summary>A word speaks for itself, and a number needs its key.</summary>
+    public static string Describe(Setting setting) => setting.Number is null ? Text(setting) : $"{Vocabulary.Key(setting.Key)} = {Text(setting)}";
+
+    public static string Describe(PointResult point) => string.Join(", ", point.Settings.Select(Describe));
+
+    public int PlaceOf(PointResult point) => places[point.Settings.First(setting => setting.Key == Name).Value];
+
+    /// <summary>Where a point stands on <see cref="Axis"/>.</summary>
+    public double Coordinate(PointResult point) => numbers?[PlaceOf(point)] ?? PlaceOf(point);
+
+    /// <summary>Where any number stands on <see cref="Cells"/>.</summary>
+    public double Interpolate(double value)
+    {
+        if (numbers is not [_, _, ..])
+            return double.NaN;
+        int found = Array.BinarySearch(numbers, value), below = Math.Clamp(found >= 0 ? found : ~found - 1, 0, Count - 2);
+        var (low, high) = (numbers[below], numbers[below + 1]);
+        return below + (IsLog ? Math.Log(value / low) / Math.Log(high / low) : (value - low) / (high - low));
+    }
+
+    /// <summary>The places of at most some values, evenly spread.</summary>
+    public int[] Sample(int most) => Enumerable.Range(0, Count).ToArray().Spread(most);
+}

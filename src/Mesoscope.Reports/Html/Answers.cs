@@ -1,0 +1,120 @@
+using Mesoscope.Comparison;
+using Mesoscope.Measurement;
+using Mesoscope.Reports.Figures;
+using Mesoscope.Studies.Results;
+using static System.FormattableString;
+using static Mesoscope.Reports.Html.Fragment;
+
+namespace Mesoscope.Reports.Html;
+
+/// <summary>The verdicts, the phases and the ways in which runs ended, in plain words.</summary>
+internal static class Answers
+{
+    public static Fragment OfPoint(PointResult point)
+    {
+        var comparisons = point.Comparisons.OrderBy(comparison => Vocabulary.Rank(comparison.Quantity)).ToList();
+        var states = point.Levels.Select(level => (level.Name, Words: State(level, point.Comparisons.Count == 0))).Where(state => !state.Words.IsEmpty);
+        return Arrange(
+            comparisons.GroupBy(comparison => comparison.Other).Select(Headline),
+            [.. comparisons.Select(comparison => (comparison.Quantity, Card(comparison, point)))],
+            [.. states.Select(state => Of($"<li><b>{state.Name}</b> {state.Words}</li>"))],
+            point.Comparisons.Count > 0);
+    }
+
+    public static Fragment OfSweep(Summary summary)
+    {
+        var groups = summary.Points.SelectMany(point => point.Comparisons).GroupBy(comparison => (comparison.Quantity, comparison.Other))
+            .OrderBy(group => Vocabulary.Rank(group.Key.Quantity)).ToList();
+        var states = summary.Points.SelectMany(point => point.Levels).GroupBy(level => level.Name, ShortState);
+        return Arrange(
+            [],
+            [.. groups.Select(group => (group.Key.Quantity, Tally([.. group])))],
+            [.. states.Select(level => Of($"<li><b>{level.Key}</b>: {Counts(level.CountBy(state => state))}.</li>"))],
+            groups.Count > 0);
+    }
+
+    /// <summary>The leading quantities come first, then the state of each level, and then the other verdicts.</summary>
+    private static Fragment Arrange(IEnumerable<Fragment> headlines, (string Quantity, Fragment Card)[] cards, Fragment[] states, bool hasVerdicts)
+    {
+        Fragment Cards(bool leading) =>
+            Of($"{cards.Where(card => Vocabulary.Leads(card.Quantity) == leading).Select(card => card.Card)}") is { IsEmpty: false } items
+                ? Of($"""<ul class="verdicts {(leading ? "leading" : "further")}">{items}</ul>""")
+                : Empty;
+        var rule = Of($"""
+            <p class="aside">Two levels agree when the 95% interval of their difference lies inside the tolerance, and differ when it
+            lies outside. Otherwise the verdict is inconclusive.</p>
+            """);
+        var list = states.Length == 0 ? Empty : Of($"""<ul class="states">{states}</ul>""");
+        return Of($"{headlines}{Cards(true)}{list}{Cards(false)}{(hasVerdicts ? rule : Empty)}");
+    }
+
+    private static Fragment Headline(IEnumerable<LevelComparison> pair)
+    {
+        var leading = pair.Where(comparison => Vocabulary.Leads(comparison.Quantity)).DefaultIfEmpty(pair.First());
+        var clauses = leading.GroupBy(comparison => comparison.Verdict, comparison => Name(comparison.Quantity)).Select((names, place) =>
+        {
+            string verb = names.Key switch { Verdict.Agree => "agree on", Verdict.Differ => "differ in", _ => "cannot yet be judged on" };
+            return Of($"{(place == 0 ? "" : "; they")} {verb} {names.Select((name, index) => Of($"{(index == 0 ? "" : " and ")}{name}"))}");
+        });
+        return Of($"""<p class="headline"><b>{pair.First().Other}</b> and <b>{pair.First().First}</b>{clauses}.</p>""");
+    }
+
+    private static Fragment Card(LevelComparison comparison, PointResult point)
+    {
+        var (quantity, first, other, difference, tolerance, verdict, advice) = comparison;
+        Estimate? Value(string level) => point.Level(level)?.Quantities.GetValueOrDefault(quantity)?.Estimate;
+        string values = Value(other) is { } a && Value(first) is { } b ? $" ({a} against {b})" : "";
+        string sentence = $"{other} against {first}{values}.";
+        if (difference is not null)
+        {
+            var (unit, sign) = tolerance.IsAbsolute ? (1, "") : (100, "%");
+            string size = $"{new Estimate(unit * Math.Abs(difference.Value), unit * difference.Error)}{sign}";
+            string relation = verdict switch { Verdict.Agree => "within", Verdict.Differ => "beyond", _ => "not clearly within or beyond" };
+            sentence = Invariant($"{other} is {size} {(difference.Value < 0 ? "below" : "above")} {first}{values}, ")
+                + Invariant($"{relation} the tolerance of {unit * tolerance.Size:G4}{sign}.");
+        }
+        return Of($"""<li class="{Vocabulary.Of(verdict)}"><h3>{Name(quantity)} {Badge(verdict)}</h3><p>{sentence} {advice}</p></li>""");
+    }
+
+    private static Fragment Tally(LevelComparison[] points)
+    {
+        var counts = points.CountBy(comparison => comparison.Verdict).OrderBy(count => count.Key).ToList();
+        var bar = counts.Select(count => Of($"""<span class="{Vocabulary.Of(count.Key)}" style="flex:{count.Value}"></span>"""));
+        string advice = points.Any(comparison => comparison is { Verdict: Verdict.Inconclusive, Difference: not null })
+            ? "More replicas or a longer time would decide inconclusive points that have values; the finished jobs are reused."
+            : "";
+        return Of($"""
+            <li><h3>{Name(points[0].Quantity)}</h3><div class="shares">{bar}</div><p>{points[0].Other} against {points[0].First}:
+            {Counts(counts.Select(count => KeyValuePair.Create(Vocabulary.Of(count.Key), count.Value)))}. {advice}</p></li>
+            """);
+    }
+
+    public static Fragment Badge(Verdict verdict) => Of($"""<span class="badge {Vocabulary.Of(verdict)}">{Vocabulary.Of(verdict)}</span>""");
+
+    public static Fragment Name(string quantity) => OfMarkup(Vocabulary.Quantity(quantity));
+
+    public static string ShortState(LevelResult level) =>
+        level is { Outcome: Outcome.Completed, Phase: { } phase } ? Vocabulary.Phase(phase) : Vocabulary.Of(level.Outcome);
+
+    private static string Counts(IEnumerable<KeyValuePair<string, int>> counts) =>
+        string.Join(", ", counts.Select(count => Invariant($"{count.Key} at {count.Value:N0} {(count.Value == 1 ? "point" : "points")}")));
+
+    /// <param name="withValues">Where nothing was compared, the leading values are the answer.</param>
+    private static Fragment State(LevelResult level, bool withValues)
+    {
+        string? state = (level.Outcome, level.Phase) switch
+        {
+            (Outcome.DiedOut, _) or (_, "extinct") => "died out.",
+            (Outcome.Diverged, _) => "grew without limit: it diverged.",
+            (Outcome.Failed, _) => "failed: the notes say why.",
+            (_, "uniform") => "is uniform.",
+            (_, "patchy") => "is patchy, with no wavelength.",
+            (_, "noise-induced-pattern") => "shows a noise-induced pattern: it has a wavelength, though the uniform state is stable without noise.",
+            (_, "turing-pattern") => "shows a Turing pattern: the uniform state is unstable even without noise.",
+            (_, { } phase) => $"is classified as {phase}.",
+            _ => null,
+        };
+        var values = level.Quantities.Where(entry => withValues && Vocabulary.Leads(entry.Key)).OrderBy(entry => Vocabulary.Rank(entry.Key));
+        return Of($"{state}{values.Select(entry => Of($"<br>{Name(entry.Key)}: {entry.Value.ToString()}"))}");
+    }
+}

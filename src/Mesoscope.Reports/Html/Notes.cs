@@ -1,0 +1,34 @@
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Reports.Html;
+
+/// <summary>What was cut off, approximated or noticed. A sentence that recurs across a sweep is given once.</summary>
+internal static class Notes
+{
+    private const int MostNotes = 40;
+
+    public static Fragment Of(Summary summary)
+    {
+        // Those of runs that broke down come first, so that the bound does not hide them.
+        var notes = summary.Points
+            .SelectMany(point => point.Notes.Select(text => new Note(null, text, point, false)).Concat(point.Levels.SelectMany(level =>
+                level.Notes.Select(text => new Note(level.Name, text, point, level.Outcome is Outcome.Failed or Outcome.Diverged)))))
+            .GroupBy(note => (note.Level, note.Text)).OrderByDescending(same => same.Any(note => note.IsGrave)).ToList();
+        var rest = notes.Count > MostNotes ? Fragment.Of($"<li>{notes.Count - MostNotes:N0} more are in summary.json.</li>") : Fragment.Empty;
+        return notes.Count == 0
+            ? Fragment.Empty
+            : Fragment.Of($"""<ul class="notes">{notes.Take(MostNotes).Select(same => Item(same.First(), same.Count(), summary))}{rest}</ul>""");
+    }
+
+    private static Fragment Item(Note note, int count, Summary summary)
+    {
+        var level = note.Level is null ? Fragment.Empty : Fragment.Of($"<b>{note.Level}</b>: ");
+        string first = string.Join(", ", note.Point.Settings);
+        string where = !summary.IsSweep ? ""
+            : count == summary.Points.Count ? "At every point."
+            : FormattableString.Invariant($"At {first}{(count > 1 ? $" and {count - 1} more" : "")}.");
+        return Fragment.Of($"<li>{level}{note.Text} <small>{where}</small></li>\n");
+    }
+
+    private sealed record Note(string? Level, string Text, PointResult Point, bool IsGrave);
+}

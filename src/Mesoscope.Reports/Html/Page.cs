@@ -1,0 +1,86 @@
+using Mesoscope.Reports.Charts;
+using Mesoscope.Studies.Results;
+using static Mesoscope.Reports.Html.Fragment;
+
+namespace Mesoscope.Reports.Html;
+
+/// <summary>The report: one file that needs no other, with the answers first.</summary>
+internal static class Page
+{
+    /// <summary>The bytes of SVG that are embedded, so that the file can be mailed. Further figures are linked.</summary>
+    private const int FigureBudget = 2_200_000;
+
+    public static Fragment Of(Summary summary, Fragment player, IReadOnlyList<DrawnFigure> figures) => Fragment.Of($"""
+        <!DOCTYPE html>
+        <html lang="en">
+        <head>
+        <meta charset="utf-8">
+        <meta name="viewport" content="width=device-width, initial-scale=1">
+        <link rel="icon" href="data:,">
+        <title>{summary.Title}</title>
+        <style>{Resource("report.css")}</style>
+        </head>
+        <body>
+        <header><h1>{summary.Title}</h1><p>{Subtitle(summary)}</p></header>
+        <main>
+        {Section("Answers", summary.IsSweep ? Answers.OfSweep(summary) : Answers.OfPoint(summary.Points[0]))}
+        {Section("Quantities", summary.IsSweep ? QuantityTables.OfSweep(summary) : QuantityTables.OfPoint(summary.Points[0]))}
+        {Section("Notes and warnings", Notes.Of(summary))}
+        {Section("Over time", player)}
+        {Section("Figures", Figures(figures))}
+        {Section("Repeating this run", Repetition(summary.Provenance))}
+        </main>
+        <footer>Made by Mesoscope {summary.Version}. Every error is one standard error.</footer>
+        </body>
+        </html>
+
+        """);
+
+    private static Fragment Section(string heading, Fragment content) =>
+        content.IsEmpty ? Empty : Fragment.Of($"<section>\n<h2>{heading}</h2>\n{content}\n</section>");
+
+    private static string Subtitle(Summary summary)
+    {
+        var point = summary.Points[0];
+        string?[] parts =
+        [
+            summary.Provenance is { } run ? $"Model {run.ModelName}, {summary.Kind} study" : "Analysis of data",
+            summary.IsSweep ? FormattableString.Invariant($"{summary.Points.Count:N0} points over {string.Join(" and ", point.Settings.Select(setting => setting.Key))}") : null,
+            summary.IsSweep || summary.Provenance is null ? null : point.Space switch
+            {
+                null => null,
+                { Dimensions: 0 } => "well mixed",
+                var box => FormattableString.Invariant($"{box.Dimensions}-dimensional {box.Boundary.ToString().ToLowerInvariant()} box of side {box.Length:G6}"),
+            },
+        ];
+        return string.Join(" · ", parts.OfType<string>());
+    }
+
+    private static Fragment Figures(IReadOnlyList<DrawnFigure> figures)
+    {
+        var (items, room) = (new List<Fragment>(), FigureBudget);
+        foreach (var (place, drawn) in figures.Index())
+        {
+            var (name, caption, _) = drawn.Figure;
+            bool fits = drawn.Svg.Length <= room;
+            room -= fits ? drawn.Svg.Length : 0;
+            var image = fits
+                ? Fragment.Of($"""<img alt="{name}" src="data:image/svg+xml;base64,{Convert.ToBase64String(drawn.Svg)}">""")
+                : Fragment.Of($"<p>This figure is only in the result folder, to keep the report small.</p>");
+            var links = DrawnFigure.Formats.Select(format => Fragment.Of($""" <a href="figures/{name}.{format}">{format}</a>"""));
+            items.Add(Fragment.Of($"""
+                <figure class="{(drawn.Figure.Columns > 1 ? "wide" : "narrow")}"><div>{image}</div>
+                <figcaption><b>Figure {place + 1}.</b> {caption} <span class="files">{name}:{links}</span></figcaption></figure>
+
+                """));
+        }
+        return items.Count == 0 ? Empty : Fragment.Of($"""<div class="figures">{items}</div>""");
+    }
+
+    private static Fragment Repetition(Provenance? run) => run is null ? Empty : Fragment.Of($"""
+        <p>The seed was {run.Seed}. The result folder holds the two files below, and this command gives the same numbers from them:</p>
+        <pre>mesoscope run experiment.toml</pre>
+        <details><summary>experiment.toml</summary><pre>{run.Experiment}</pre></details>
+        <details><summary>model.toml</summary><pre>{run.Model}</pre></details>
+        """);
+}

@@ -1,0 +1,91 @@
+using System.Globalization;
+using Mesoscope.Reports.Charts;
+using Mesoscope.Reports.Drawing;
+using Mesoscope.Reports.Figures;
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Reports.Html;
+
+/// <summary>The order parameter at each level over time. A level's frames are one tall image, from which a script shows a part.</summary>
+internal static class Player
+{
+    /// <summary>The pixels of all frames together. At five bits each, even pure noise stays under two megabytes.</summary>
+    private const int MostPixels = 2_200_000, Shades = 32;
+
+    private const int MostFrames = 60, MostCells = 256, ProfileHeight = 128;
+
+    public static Fragment Of(StoredResult result)
+    {
+        if (result.Summary.Points is not [{ Settings: [], Species: [var species, ..], Space.Dimensions: > 0 } point])
+            return Fragment.Empty;
+        var films = point.Levels.Select(level => Read(result, level, species)).OfType<Film>().ToList();
+        return films.Count == 0 ? Fragment.Empty : Show(point, films);
+    }
+
+    private static Film? Read(StoredResult result, LevelResult level, string species)
+    {
+        if (result.FindArray(0, $"{level.Name}-{species}-frames") is not { Shape: [> 0 and var count, .., > 1 and var columns] } array)
+            return null;
+        double[] times = [.. result.Rows("frames", "level", "time").With("level", level.Name).Select(row => row["time"].Number)];
+        int size = array.Values.Length / count;
+        var frames = Enumerable.Range(0, count).Select(frame => new Frame(
+            times.Length == count ? times[frame] : frame, new Plane(columns, array.Values.AsSpan(frame * size, size).ToArray(), 1, 1)));
+        return new(level, [.. frames], times.Length == count);
+    }
+
+    private static Fragment Show(PointResult point, List<Film> films)
+    {
+        // Time gives way before space does, since a coarser grid would lose a fine pattern.
+        int pixels = films.Sum(film => film.Frames[0].Plane.Coarsened(MostCells).Values.Length);
+        int most = Math.Clamp(MostPixels / pixels, 2, MostFrames);
+        var shown = films.MaxBy(film => film.Frames.Length)!.Frames.Spread(most).Select(frame => frame.Time).ToHashSet();
+        films = films.ConvertAll(film => film with
+        {
+            Frames = [.. film.Frames.Where(frame => shown.Contains(frame.Time) || frame == film.Frames[^1])
+                .Select(frame => frame with { Plane = frame.Plane.Coarsened(MostCells) })],
+        });
+        var scale = Plane.Scale("", [.. films.SelectMany(film => film.Frames).Select(frame => frame.Plane)], ColourMap.Magma) with { Shades = Shades };
+        string bar = Png.DataAddress(new Bitmap(Shades, [.. Enumerable.Range(0, Shades).Select(shade => (byte)shade)], scale.Colours));
+        string where = point.Space!.Dimensions == 3 ? " in the middle slice" : "";
+        return Fragment.Of($"""
+            <div class="player" data-clock="{(films[0].IsTimed ? "t =" : "frame")}">
+            <div class="screens">{films.Select(film => Screen(film, scale))}</div>
+            <div class="controls"><button type="button">Play</button><input type="range" aria-label="Time"><output></output></div>
+            <p class="scale">Density of {point.Species[0]}{where}: <span>{Number(scale.Minimum)} <img alt="to" src="{bar}"> {Number(scale.Maximum)}</span></p>
+            </div>
+            <script>{Fragment.Resource("player.js")}</script>
+            """);
+    }
+
+    private static Fragment Number(double value) => Fragment.OfMarkup(Ruler.Number(value, 3));
+
+    private static Fragment Screen(Film film, ColourScale scale)
+    {
+        var pictures = Array.ConvertAll(film.Frames, frame => frame.Plane.IsLine ? Skyline(frame.Plane, scale) : frame.Plane);
+        var strip = new Bitmap(pictures[0].Columns, new byte[pictures.Length * pictures[0].Values.Length], scale.Colours);
+        foreach (var (place, picture) in pictures.Index())
+            scale.Paint(picture.Columns, picture.Values).Pixels.CopyTo(strip.Pixels, place * picture.Values.Length);
+        string times = string.Join(' ', film.Frames.Select(frame => frame.Time.ToString("G6", CultureInfo.InvariantCulture)));
+        return Fragment.Of($"""
+            <figure data-times="{times}"><figcaption>{Fragment.OfMarkup(SnapshotFigures.Title(film.Level))} <small></small></figcaption>
+            <canvas class="{(film.Frames[0].Plane.IsLine ? "profile" : "plane")}" width="{strip.Width}" height="{pictures[0].Rows}"></canvas>
+            <img hidden alt="" src="{Png.DataAddress(strip)}"></figure>
+            """);
+    }
+
+    /// <summary>A profile as columns, each as high as its value and filled with the colours up to it.</summary>
+    private static Plane Skyline(Plane line, ColourScale scale)
+    {
+        var values = new double[ProfileHeight * line.Columns];
+        for (int index = 0; index < values.Length; index++)
+        {
+            double height = double.Lerp(scale.Minimum, scale.Maximum, index / line.Columns / (ProfileHeight - 1.0));
+            values[index] = line.Values[index % line.Columns] >= height ? height : double.NaN;
+        }
+        return line with { Values = values };
+    }
+
+    private sealed record Frame(double Time, Plane Plane);
+
+    private sealed record Film(LevelResult Level, Frame[] Frames, bool IsTimed);
+}

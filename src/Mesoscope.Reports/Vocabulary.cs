@@ -1,0 +1,61 @@
+using Mesoscope.Comparison;
+using Mesoscope.Reports.Drawing;
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Reports;
+
+/// <summary>How the names in a result are said in a report and printed in a figure.</summary>
+internal static class Vocabulary
+{
+    /// <summary>The quantities that a reader asks for first.</summary>
+    private static readonly string[] Leading = ["density", "wavelength", "critical_point"];
+
+    private const string GreekLetters = "αβγδεζηθκλμνξρστφχψω";
+
+    private static readonly string[] GreekNames =
+        "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi chi psi omega".Split(' ');
+
+    public static bool Leads(string quantity) => Leading.Contains(quantity);
+
+    /// <summary>For a stable sort that puts the leading quantities first.</summary>
+    public static int Rank(string quantity) => Leads(quantity) ? Array.IndexOf(Leading, quantity) : Leading.Length;
+
+    /// <summary>As <see cref="Markup"/>.</summary>
+    public static string Quantity(string name) => name switch
+    {
+        "psi6" => "hexagonal order *ψ*_{6}",
+        "theta" or "delta" or "eta" or "beta" or "z" => $"exponent {Symbol(name)}",
+        "z_spreading" => "exponent *z*_{spr}",
+        "nu_parallel" => "exponent *ν*_{∥}",
+        "beta_over_nu_perp" => "exponent *β*/*ν*_{⊥}",
+        _ => Markup.Escape(name.Replace('_', ' ')),
+    };
+
+    /// <summary>A swept key, as <see cref="Markup"/>.</summary>
+    public static string Key(string key) => key.Split('.', 2) switch
+    {
+        ["parameters", var name] => Symbol(name),
+        ["initial", var name] => $"initial {Symbol(name)}",
+        ["langevin", "dt"] => "d*t*",
+        var parts => Markup.Escape(parts[^1].Replace('_', ' ')),
+    };
+
+    /// <summary>A parameter or a species as a paper prints it: <c>lambda0</c> is an italic λ with a subscript.</summary>
+    public static string Symbol(string name)
+    {
+        string stem = name.TrimEnd("0123456789".ToCharArray()), index = name[stem.Length..];
+        string letter = Array.IndexOf(GreekNames, stem) is >= 0 and var place ? GreekLetters[place].ToString() : stem;
+        return letter is [var sign] && char.IsLetter(sign) ? $"*{letter}*{(index == "" ? "" : $"_{{{index}}}")}" : Markup.Escape(name);
+    }
+
+    public static string Of(Verdict verdict) => verdict.ToString().ToLowerInvariant();
+
+    public static string Of(Outcome outcome) => outcome == Outcome.DiedOut ? "died out" : outcome.ToString().ToLowerInvariant();
+
+    public static string Phase(string phase) => phase switch
+    {
+        "noise-induced-pattern" => "noise-induced pattern",
+        "turing-pattern" => "Turing pattern",
+        _ => phase,
+    };
+}

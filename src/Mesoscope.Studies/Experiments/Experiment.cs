@@ -6,6 +6,7 @@ using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Kinds.Critical;
 using Mesoscope.Studies.Results;
+using Mesoscope.Studies.Slurm;
 using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Experiments;
@@ -30,6 +31,8 @@ internal sealed record Experiment
     public required Tolerances Tolerances { get; init; }
 
     public required FigureSettings Figures { get; init; }
+
+    public required SlurmSettings Slurm { get; init; }
 
     /// <summary>The axes over which the study is repeated; none at a point of the sweep.</summary>
     public Sweep Sweep { get; init; } = new([]);

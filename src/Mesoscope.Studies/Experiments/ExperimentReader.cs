@@ -3,6 +3,7 @@ using Mesoscope.Levels;
 using Mesoscope.Models;
 using Mesoscope.Studies.Kinds.Critical;
 using Mesoscope.Studies.Results;
+using Mesoscope.Studies.Slurm;
 using Mesoscope.Studies.Toml;
 using static System.FormattableString;
 
@@ -32,6 +33,7 @@ internal static class ExperimentReader
             Study = ReadStudy(root.Table("study"), setup),
             Tolerances = ReadTolerances(root.Table("compare")),
             Figures = ReadFigures(root.Table("figures").Allow("width", "font_size")),
+            Slurm = SlurmSettings.Read(root.Table("slurm")),
         };
         CheckJobs(experiment, 1, root.Table("study").OriginOf("replicas"));
         return experiment with { Source = source with { Document = WithDefaults(experiment) } };

@@ -8,12 +8,15 @@ namespace Mesoscope.Studies.Slurm;
 /// Runs jobs as Slurm arrays. One rule serves the first submission, picking up and retrying alike: a job is submitted when it has
 /// no output and no task is expected to bring one. Tasks go on when the runner is interrupted.
 /// </summary>
-internal sealed class SlurmRunner : IJobRunner, IDisposable
+internal sealed class SlurmRunner : IJobRunner
 {
+    private const string PickingUp =
+        "Tasks go on if you interrupt or log out: the same command picks them up, and scancel --name=NAME stops them.";
+
     private static readonly TimeSpan LongestOutage = TimeSpan.FromMinutes(30);
     private readonly string resultFolder;
     private readonly Cluster cluster;
-    private readonly Action<string> tell;
+    private readonly Action<string> warn;
     private readonly JobStore store;
     private readonly List<ArrayWatch> arrays;
     private readonly Dictionary<JobKey, int> fruitlessTries = [];
@@ -23,14 +26,13 @@ internal sealed class SlurmRunner : IJobRunner, IDisposable
     // The time spent in waiting, which unlike the clock stands still while the machine sleeps.
     private TimeSpan now, lastAnswer;
 
-    /// <param name="tell">Takes warnings, and news of submissions.</param>
+    /// <param name="store">The folder's store, not yet mended, since tasks may be writing to it.</param>
     /// <exception cref="InputException">There is no Slurm.</exception>
-    public SlurmRunner(string resultFolder, Cluster cluster, Action<string> tell, CancellationToken cancellation)
+    public SlurmRunner(string resultFolder, JobStore store, Cluster cluster, Action<string> warn, CancellationToken cancellation)
     {
-        (this.resultFolder, this.cluster, this.tell) = (resultFolder, cluster, tell);
+        (this.resultFolder, this.store, this.cluster, this.warn) = (resultFolder, store, cluster, warn);
         largestArray = cluster.LargestArray(cancellation);
-        arrays = OpenArrays.Load(resultFolder, cluster, tell, cancellation).ConvertAll(submission => new ArrayWatch(submission));
-        store = new JobStore(resultFolder, tell);
+        arrays = OpenArrays.Load(resultFolder, cluster, warn, cancellation).ConvertAll(submission => new ArrayWatch(submission));
     }
 
     public required SlurmSettings Settings { get; init; }
@@ -42,6 +44,9 @@ internal sealed class SlurmRunner : IJobRunner, IDisposable
     public required Func<IReadOnlyList<JobKey>, double> SecondsEach { get; init; }
 
     public IProgress<RoundProgress>? Progress { get; init; }
+
+    /// <summary>Takes news of submissions.</summary>
+    public Action<string>? Say { get; init; }
 
     public Action<TimeSpan, CancellationToken> Wait { get; init; } = (time, cancellation) => cancellation.WaitHandle.WaitOne(time);
 
@@ -69,8 +74,6 @@ internal sealed class SlurmRunner : IJobRunner, IDisposable
         }
     }
 
-    public void Dispose() => store.Dispose();
-
     /// <summary>Looks at the queue first and at the files second, so that a task that ends between the two is not taken for lost.</summary>
     private void Follow(CancellationToken cancellation)
     {
@@ -80,7 +83,7 @@ internal sealed class SlurmRunner : IJobRunner, IDisposable
             store.Refresh();
             var endings = arrays.SelectMany(array => array.Update(queue, store.Contains, now)).ToList();
             foreach (var array in arrays.Where(array => array.AwaitsFiles(now)))
-                TellOnce($"Waiting up to {ArrayWatch.LateFiles.TotalSeconds} s for the files of {array.Submission.Name}.");
+                WarnOnce($"Waiting up to {ArrayWatch.LateFiles.TotalSeconds} s for the files of {array.Submission.Name}.");
             arrays.FindAll(array => array.IsSettled).ForEach(Retire);
             endings.ForEach(ending => Account(ending, cancellation));
         }
@@ -94,11 +97,11 @@ internal sealed class SlurmRunner : IJobRunner, IDisposable
         {
             lastAnswer = now;
             foreach (var task in queue.Values.Where(task => task.IsHeldUp))
-                TellOnce($"Slurm holds tasks back, for the reason {task.Reason}.");
+                WarnOnce($"Slurm holds tasks back, for the reason {task.Reason}.");
             return queue;
         }
         string problem = $"squeue does not answer ({failure?.Complaint ?? "it is not on the PATH"}).";
-        TellOnce($"{problem} Trying again.");
+        WarnOnce($"{problem} Trying again.");
         return now - lastAnswer < LongestOutage
             ? null
             : throw new RunFailedException($"{problem} The tasks are left as they are: run the same command later.");
@@ -106,7 +109,7 @@ internal sealed class SlurmRunner : IJobRunner, IDisposable
 
     private void Account(TaskEnding ending, CancellationToken cancellation)
     {
-        ending.Note.Warnings.ForEach(tell);
+        ending.Note.Warnings.ForEach(warn);
         if (ending.Undone.Count == 0)
             return;
         if (ending.Note.Failure is { } failure)
@@ -125,7 +128,7 @@ internal sealed class SlurmRunner : IJobRunner, IDisposable
             string cure = "Raise slurm.time, slurm.memory or slurm.retries if need be; the same command goes on from the checkpoints.";
             throw Abandon(new RunFailedException($"{problem} See {ending.Log}. {cure}"), cancellation);
         }
-        tell($"A task {how}; {Count(ending.Undone.Count, "job")} will be submitted again. Its log is {ending.Log}.");
+        warn($"A task {how}; {Count(ending.Undone.Count, "job")} will be submitted again. Its log is {ending.Log}.");
     }
 
     /// <summary>As in a local run, a failure stops the other jobs, which save their state.</summary>
@@ -160,15 +163,16 @@ internal sealed class SlurmRunner : IJobRunner, IDisposable
             switch (cluster.Submit(array.Submission, Settings, cancellation))
             {
                 case Admission.Accepted:
-                    tell($"Submitted {Count(keys.Count, "job")} in {Count(tasks, "task")} as {name}.");
-                    TellOnce("Tasks go on if you interrupt or log out: the same command picks them up, and scancel --name=NAME stops them.");
+                    Say?.Invoke($"Submitted {Count(keys.Count, "job")} in {Count(tasks, "task")} as {name}.");
+                    if (told.Add(PickingUp))
+                        Say?.Invoke(PickingUp);
                     break;
                 case Admission.TooManyTasks:
                     largestArray = tasks / 2;
                     Retire(array);
                     break;
                 case Admission.Unknown:
-                    tell($"sbatch got no answer. If {name} does not show up in the queue, its jobs will be submitted again.");
+                    warn($"sbatch got no answer. If {name} does not show up in the queue, its jobs will be submitted again.");
                     break;
             }
         }
@@ -179,10 +183,10 @@ internal sealed class SlurmRunner : IJobRunner, IDisposable
         }
     }
 
-    private void TellOnce(string news)
+    private void WarnOnce(string warning)
     {
-        if (told.Add(news))
-            tell(news);
+        if (told.Add(warning))
+            warn(warning);
     }
 
     private static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";

@@ -243,7 +243,8 @@ internal sealed class SlurmRunnerTests : FolderFixture
     private void Run(JobKey[] keys, Action<TimeSpan>? meanwhile = null)
     {
         var now = TimeSpan.Zero;
-        using var runner = new SlurmRunner(Folder, new Cluster(slurm.Run), Warnings.Add, default)
+        using var store = new JobStore(Folder, Warnings.Add);
+        var runner = new SlurmRunner(Folder, store, new Cluster(slurm.Run), Warnings.Add, default)
         {
             Settings = settings,
             Worker = ["mesoscope", "work"],

@@ -32,14 +32,12 @@ internal sealed class PanelLayout
 
     public double Aspect => panel.Aspect;
 
-    public double Left => Beside(y, y.WidestTick) + 0.2 * fontSize;
+    public double Left => Math.Max(Beside(y, y.WidestTick), Overhang(x.Ticks.FirstOrDefault())) + 0.2 * fontSize;
 
     public double Top => fontSize * (title == "" ? 0.6 : 1.6);
 
-    /// <summary>Holds the colour bar, or the half of the last tick's label that may stand out.</summary>
-    public double Right => bar is null
-        ? fontSize * (0.3 + (x.Ticks is [.., var last] && panel.X.Categories is null ? Markup.Width(last.Label) / 2 : 0))
-        : 2 * BarWidth + Beside(bar, bar.WidestTick) + 0.2 * fontSize;
+    public double Right =>
+        (bar is null ? Overhang(x.Ticks.LastOrDefault()) : 2 * BarWidth + Beside(bar, bar.WidestTick)) + 0.3 * fontSize;
 
     private double BarWidth => 0.8 * fontSize;
 
@@ -73,6 +71,9 @@ internal sealed class PanelLayout
     private double Beside(Ruler ruler, double depth) =>
         (ruler.Ticks.Length == 0 ? 0 : PanelPlot.TickLength + PanelPlot.TickGap + depth * fontSize)
         + (ruler.Label == "" ? 0 : 1.55 * fontSize);
+
+    /// <summary>How far the label of a tick at the end of the axis may stand out beyond the frame.</summary>
+    private double Overhang(Tick? tick) => tick is null ? 0 : fontSize * Math.Min(Markup.Width(tick.Label) / 2, 1.5);
 
     private bool IsCrowded(double width) => x.Ticks.Length > 1 && (x.WidestTick + 0.3) * fontSize > width * TickSpacing();
 

@@ -38,7 +38,7 @@ internal sealed class Sketch(double width, double height) : RenderContextBase
     }
 
     public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-        new(fontSize * Markup.Width(text ?? ""), fontSize);
+        string.IsNullOrEmpty(text) ? OxySize.Empty : new(fontSize * Markup.Width(text), fontSize);
 
     public override void DrawLine(
         IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray,

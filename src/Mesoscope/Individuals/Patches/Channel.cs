@@ -14,6 +14,9 @@ internal sealed record Channel(
 {
     public int Order => Reactants.Sum();
 
+    /// <summary>The rate, if it is a proper constant.</summary>
+    public double? ConstantRate => Rate is Constant { Value: >= 0 and < double.PositiveInfinity } rate ? rate.Value : null;
+
     public bool Sends => Sent.Any(count => count > 0);
 
     /// <summary>The species and the shift of each factor n − shift of the falling factorials.</summary>

@@ -28,26 +28,25 @@ internal interface IEventLoop
 
     /// <summary>Calls in all tickets, and gives each patch singles for its propensity.</summary>
     void Reissue(double unit, long room);
+
+    /// <summary>Takes up patches and tickets that were restored.</summary>
+    void Resume();
 }
 
 /// <summary>
 /// The exact process. An attempt draws a ticket; its patch then has an event with the probability propensity / worth of
 /// its tickets. So each event happens at just its own rate. The patches that changed are then topped up with tickets.
 /// </summary>
-internal sealed class EventLoop<TPropensities>(
+internal sealed partial class EventLoop<TSpecies, TPropensities>(
     TPropensities propensities, PatchLattice lattice, Moves moves, Tickets tickets, Draws draws, int? capacity) : IEventLoop
+    where TSpecies : struct, ISpeciesCount
     where TPropensities : struct, IPropensities
 {
-    /// <summary>A lattice with more numbers than this does not stay in the nearest caches.</summary>
-    private const int CachedTickets = 1 << 13;
-
     private readonly TPropensities propensities = propensities;
     private readonly int[] records = lattice.Records;
-    private readonly uint ways = 2 * (uint)lattice.Space.Dimensions;
-    private readonly int[] offsets = [.. PatchLattice.Steps(lattice.Space).Select(lattice.Offset), 0];
-    private readonly long capacity = capacity ?? -1;
-    private double unitsPerRate;
-    private int end;
+    private readonly StateTable<TSpecies> table = new(lattice.Species, moves.Channels);
+    private readonly nint capacity = capacity ?? -1;
+    private bool ticketsServe, usesTable;
 
     public double Clock { get; set; }
 
@@ -55,25 +54,29 @@ internal sealed class EventLoop<TPropensities>(
 
     public int MostTickets { get; set; }
 
+    private int Species
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => TSpecies.Of(lattice.Species);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Run(double until)
     {
-        int first = draws.Next, next = first;
-        (end, unitsPerRate) = (first + (int)Math.Min(Draws.Batch - first, AttemptsLeft), 1 / tickets.Unit);
-        bool prefetches = tickets.Count > CachedTickets;
-        for (; next < end; next++)
+        int first = draws.Next, end = first + (int)Math.Min(Draws.Batch - first, AttemptsLeft);
+        bool arrived = false;
+        ticketsServe = true;
+        while (draws.Next < end && ticketsServe && !arrived)
         {
-            double time = Clock + draws.Waits.At(next) * tickets.Interval;
-            if (!(time < until))
-                break;
-            Clock = time;
-            if (prefetches)
-                Prefetch(next);
-            Attempt(draws.Bits.At(next), draws.Uniforms.At(next));
+            if (usesTable ? Sprint(table.Open(), end, until) : Sprint(new Computed(propensities, 1 / tickets.Unit), end, until))
+                arrived = !Attempt(ref draws[draws.Next], until);
+            if (!tickets.IsUnbalanced(tickets.Count))
+                continue;
+            tickets.Rebalance();
+            ticketsServe &= tickets.Count <= MostTickets;
         }
-        draws.Next = next;
-        AttemptsLeft = end == 0 ? 0 : AttemptsLeft - (next - first);
-        return next < end;
+        AttemptsLeft = ticketsServe ? AttemptsLeft - (draws.Next - first) : 0;
+        return arrived;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -95,95 +98,79 @@ internal sealed class EventLoop<TPropensities>(
             long isActive = rate > 0 ? 1 : 0;
             (sum, active, actors, individuals) = (sum + rate, active + isActive, actors + isActive * held, individuals + held);
         }
+        usesTable = largest < table.Limit;
         return new(sum, active, actors, individuals, fullest, largest);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Reissue(double unit, long room)
     {
+        table.Forget();
         tickets.Clear(unit);
         tickets.Reserve(room);
+        var singles = tickets.Open();
         foreach (int patch in lattice.Awake)
         {
-            int singles = (int)Math.Ceiling(propensities.Total(ref records[patch + 1]) * (1 / unit));
-            records[patch] = 1 + singles;
-            for (; singles > Tickets.Handful; singles -= Tickets.Handful)
-                tickets.Issue(patch, Tickets.Handful);
-            tickets.Issue(patch, singles);
+            nint need = Need(patch, 1 / unit);
+            records[patch] = 1 + (int)need;
+            for (; need > Singles.Handful; need -= Singles.Handful)
+                singles.Issue(patch, Singles.Handful);
+            singles.Issue(patch, need);
         }
+        tickets.Close(singles);
         tickets.Rebalance();
     }
 
-    /// <summary>The high part of bits × lots is the lot. What is left over is uniform too, and picks the way.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (nint Lot, int Way) Split(ulong bits) =>
-        ((nint)(Math.BigMul(bits, tickets.Lots) >> 64), (int)(((bits * tickets.Lots) >> 8) * ways >> 56));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Attempt(ulong bits, double uniform)
+    public void Resume()
     {
-        var (lot, way) = Split(bits);
-        int patch, worth = 1;
-        if (lot < tickets.Count)
-        {
-            patch = tickets.Draw(lot);
-        }
-        else
-        {
-            (patch, worth) = tickets.DrawBundle(lot);
-            if (worth == 0)
-                return;
-        }
-
-        ref int header = ref records.At(patch);
-        ref int here = ref Unsafe.Add(ref header, 1);
-        int move = propensities.Choose(ref here, uniform * tickets.Unit * (header - 1));
-        header -= worth;
-        int target = patch + moves.Offset(move, way);
-        if (records.At(target) == 0)
-            (move, target) = Venture(move, patch, target - patch);
-
-        ref int there = ref records.At(target + 1);
-        if (capacity >= 0)
-            move = moves.IfItFits(move, ref here, ref there, propensities.Species, capacity);
-        moves.Make(move, ref here, ref there, propensities.Species);
-        TopUp(patch, ref here);
-        TopUp(target, ref there);
-        if (tickets.IsUnbalanced)
-            Rebalance();
+        table.Forget();
+        TakeCensus();
+        foreach (int patch in lattice.Awake)
+            Need(patch, 1 / tickets.Unit);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void TopUp(int patch, ref int counts)
+    /// <summary>One attempt of any kind, unless it would not be before the time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private bool Attempt(ref double attempt, double until)
     {
-        ref int header = ref Unsafe.Subtract(ref counts, 1);
-        double need = Math.Ceiling(propensities.Total(ref counts) * unitsPerRate);
-        long lacking = double.ConvertToIntegerNative<long>(double.MinNative(need, int.MaxValue)) - (header - 1);
-        if (lacking > Tickets.Handful)
-        {
-            TopUpWithBundle(patch, lacking);
-            return;
-        }
-        int singles = (int)(lacking & ~(lacking >> 63));
-        tickets.Issue(patch, singles);
-        header += singles;
+        double time = Clock + Draws.Wait(ref attempt) * tickets.Interval;
+        if (!(time < until))
+            return false;
+        (Clock, draws.Next) = (time, draws.Next + 1);
+        var (patch, worth) = tickets.Draw((long)(Draws.Lot(ref attempt) * tickets.Lots));
+        if (worth == 0)
+            return true;
+
+        ref int here = ref records[patch + 1];
+        int move = (int)propensities.Choose(ref here, Draws.Pick(ref attempt) * tickets.Unit * (records[patch] - 1));
+        records[patch] -= worth;
+        int target = patch + (int)Moves.Offset(ref moves[move], Draws.Way(ref attempt));
+        if (records[target] == 0)
+            (move, target) = Venture(move, patch, target - patch);
+        ref int there = ref records[target + 1];
+        if (capacity >= 0)
+            move &= (int)Moves.Fits(ref moves[move], ref here, ref there, Species, capacity);
+        Moves.Make(ref moves[move], ref here, ref there, Species);
+        TopUp(patch);
+        TopUp(target);
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void TopUpWithBundle(int patch, long lacking)
+    private void TopUp(int patch) => ticketsServe &= tickets.TopUp(patch, ref records[patch], Need(patch, 1 / tickets.Unit));
+
+    /// <summary>The need of a patch. Every state passes through here before it is drawn, which is how the table fills.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private nint Need(int patch, double unitsPerRate)
     {
-        int rank = (int)long.Log2(lacking - 1) + 1;
-        if (rank >= Tickets.Ranks || records[patch] >= 1 << Tickets.Ranks)
-        {
-            end = 0;
-            return;
-        }
-        tickets.IssueBundle(patch, rank);
-        records[patch] += 1 << rank;
+        new Computed(propensities, unitsPerRate).TryNeed(ref records[patch + 1], out nint need);
+        if (usesTable)
+            table.Remember(ref records[patch + 1], (int)need, propensities);
+        return need;
     }
 
     /// <summary>The move and its target, for a step over the edge or onto a sleeping patch.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (int Move, int Target) Venture(int move, int patch, int offset)
     {
         int target = lattice.Destination(patch, offset);
@@ -191,26 +178,5 @@ internal sealed class EventLoop<TPropensities>(
             return (moves.Losing(move), patch);
         lattice.Wake(target);
         return (target == patch ? moves.Staying(move) : move, target);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void Rebalance()
-    {
-        tickets.Rebalance();
-        if (tickets.Count > MostTickets)
-            end = 0;
-    }
-
-    /// <summary>Fetches the ticket of an attempt far ahead, and the two patches of one half as far, whose ticket has come.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Prefetch(int next)
-    {
-        tickets.Singles.Prefetch(Split(draws.Bits.At(next + Draws.Lookahead)).Lot);
-        var (lot, way) = Split(draws.Bits.At(next + Draws.Lookahead / 2));
-        if (lot >= tickets.Count)
-            return;
-        int patch = tickets.Singles.At(lot);
-        records.Prefetch(patch);
-        records.Prefetch(patch + offsets.At(way));
     }
 }

@@ -3,35 +3,38 @@ using System.Runtime.CompilerServices;
 namespace Mesoscope.Individuals.Patches;
 
 /// <summary>
-/// What each channel does, as tables that the event loop applies without a branch, and how often each was done. Move 0 does
-/// nothing. The channels follow from 1, then their forms at a reflecting edge, then those at an absorbing one.
+/// What each channel does, as a table that the event loop applies without a branch, and how often each was done. Move 0 does
+/// nothing. The channels follow from 1, then their forms at a reflecting edge, then those at an absorbing one. A row holds
+/// the count of uses, the offset to the target for each way, the changes in the patch and those in the target.
 /// </summary>
 internal sealed class Moves
 {
-    /// <summary>The row length of the table of offsets, which holds the six ways of three dimensions.</summary>
-    private const int Ways = 8;
+    private const int Offsets = 2, Changes = 8;
 
-    private readonly int channels, species;
-    private readonly int[] offsets, changes;
-    private readonly long[] made;
+    private readonly int species;
+    private readonly int[] table;
     private readonly bool[] isEvent;
 
     public Moves(Channel[] channels, PatchLattice lattice)
     {
-        (this.channels, species) = (channels.Length, lattice.Species);
+        (Channels, species) = (channels.Length, lattice.Species);
         Channel[] all = [.. channels, .. channels.Select(one => one.Staying()), .. channels.Select(one => one.Losing())];
         var steps = PatchLattice.Steps(lattice.Space);
-        offsets = new int[Ways * (channels.Length + 1)];
-        for (int channel = 0; channel < channels.Length; channel++)
-        {
-            for (int way = 0; way < steps.Length && channels[channel].Sends; way++)
-                offsets[Ways * (channel + 1) + way] = lattice.Offset(channels[channel].Step ?? steps[way]);
-        }
-        changes = [.. new int[2 * species], .. all.SelectMany(move => move.Here.Concat(move.Sent))];
+        table = [.. new int[Changes + 2 * species], .. all.SelectMany(RowOf)];
         isEvent = [false, .. all.Select(move => move.Sends || move.Here.Any(change => change != 0))];
-        made = new long[isEvent.Length];
         LargestGain = all.SelectMany(move => move.Here).Append(1).Max();
+
+        int[] RowOf(Channel move) =>
+        [
+            .. new int[Offsets],
+            .. Enumerable.Range(0, Changes - Offsets)
+                .Select(way => move.Sends && way < steps.Length ? lattice.Offset(move.Step ?? steps[way]) : 0),
+            .. move.Here,
+            .. move.Sent,
+        ];
     }
+
+    public int Channels { get; }
 
     /// <summary>The most that one event adds to a count.</summary>
     public int LargestGain { get; }
@@ -42,69 +45,82 @@ internal sealed class Moves
         get
         {
             long events = 0;
-            for (int move = 0; move < made.Length; move++)
-                events += isEvent[move] ? made[move] : 0;
+            for (int move = 0; move < isEvent.Length; move++)
+                events += isEvent[move] ? Uses(ref this[move]) : 0;
             return events;
         }
     }
 
-    /// <summary>From a patch's record to that of the neighbour that a channel sends to; 0 if it sends nothing.</summary>
+    public ref int this[int move] => ref Row(ref table[0], move, species);
+
+    /// <summary>Here and below, the number of species is passed in so that it can be a constant.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Offset(int channel, int way) => offsets.At(Ways * channel + way);
+    public static ref int Row(ref int first, nint move, int species) => ref Unsafe.Add(ref first, move * (Changes + 2 * species));
 
-    public int Staying(int channel) => channel + channels;
-
-    public int Losing(int channel) => channel + 2 * channels;
-
-    /// <summary>The move if it leaves both patches within the capacity, and otherwise 0.</summary>
+    /// <summary>From a patch's record to that of the neighbour that a move sends to; 0 if it sends nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int IfItFits(int move, ref int here, ref int there, int species, long capacity)
+    public static nint Offset(ref int row, nint way) => Unsafe.Add(ref row, Offsets + way);
+
+    /// <summary>All ones if a move leaves both patches within the capacity, and otherwise 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static nint Fits(ref int row, ref int here, ref int there, int species, nint capacity)
     {
-        ref int change = ref changes.At(2 * species * move);
-        long roomHere = capacity, roomThere = capacity;
+        nint roomHere = capacity, roomThere = capacity;
         for (int one = 0; one < species; one++)
         {
-            roomHere -= Unsafe.Add(ref here, one) + Unsafe.Add(ref change, one);
-            roomThere -= Unsafe.Add(ref there, one) + Unsafe.Add(ref change, species + one);
+            roomHere -= Unsafe.Add(ref here, one) + Unsafe.Add(ref row, Changes + one);
+            roomThere -= Unsafe.Add(ref there, one) + Unsafe.Add(ref row, Changes + species + one);
         }
-        return move & ~(int)((roomHere | roomThere) >> 63);
+        return ~((roomHere | roomThere) >> -1);
     }
 
-    /// <param name="species">Their number, passed in so that it can be a constant.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Make(int move, ref int here, ref int there, int species)
+    public static void Make(ref int row, ref int here, ref int there, int species)
     {
-        ref int change = ref changes.At(2 * species * move);
         for (int one = 0; one < species; one++)
         {
-            Unsafe.Add(ref here, one) += Unsafe.Add(ref change, one);
-            Unsafe.Add(ref there, one) += Unsafe.Add(ref change, species + one);
+            Unsafe.Add(ref here, one) += Unsafe.Add(ref row, Changes + one);
+            Unsafe.Add(ref there, one) += Unsafe.Add(ref row, Changes + species + one);
         }
-        made.At(move)++;
+        Uses(ref row)++;
     }
+
+    public int Staying(int channel) => channel + Channels;
+
+    public int Losing(int channel) => channel + 2 * Channels;
 
     /// <summary>What all moves so far have added to the number of a species.</summary>
     public long Gain(int one)
     {
         long gain = 0;
-        for (int move = 0; move < made.Length; move++)
-            gain += made[move] * (changes[2 * species * move + one] + changes[2 * species * move + species + one]);
+        for (int move = 0; move < isEvent.Length; move++)
+        {
+            ref int row = ref this[move];
+            gain += Uses(ref row) * (Unsafe.Add(ref row, Changes + one) + Unsafe.Add(ref row, Changes + species + one));
+        }
         return gain;
     }
 
-    public void Clear() => made.AsSpan().Clear();
+    public void Clear()
+    {
+        for (int move = 0; move < isEvent.Length; move++)
+            Uses(ref this[move]) = 0;
+    }
 
     public void Save(BinaryWriter writer)
     {
-        writer.Write(made.Length);
-        foreach (long count in made)
-            writer.Write(count);
+        writer.Write(isEvent.Length);
+        for (int move = 0; move < isEvent.Length; move++)
+            writer.Write(Uses(ref this[move]));
     }
 
     public void Restore(BinaryReader reader)
     {
-        Saved.Require(reader.ReadInt32() == made.Length);
-        foreach (ref long count in made.AsSpan())
-            count = reader.ReadInt64();
+        Saved.Require(reader.ReadInt32() == isEvent.Length);
+        for (int move = 0; move < isEvent.Length; move++)
+            Uses(ref this[move]) = reader.ReadInt64();
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref long Uses(ref int row) => ref Unsafe.As<int, long>(ref row);
 }

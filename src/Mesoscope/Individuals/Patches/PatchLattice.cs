@@ -26,7 +26,7 @@ internal sealed class PatchLattice
         if (length > Array.MaxLength)
             throw model.Origin.Error($"{space.Sites} patches with {Species} species are too many to hold.", "Use fewer cells.");
         strides = [.. Enumerable.Range(0, space.Dimensions).Select(axis => (Species + 1) * (int)Math.Pow(side, axis))];
-        Records = new int[(int)length];
+        Records = HugePages.Allocate((int)length);
     }
 
     public Space Space { get; }

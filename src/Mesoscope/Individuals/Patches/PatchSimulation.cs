@@ -16,7 +16,7 @@ internal sealed class PatchSimulation : ISimulation
     private readonly GrowthLimit limit;
     private readonly IEventLoop loop;
     private readonly Tickets tickets = new();
-    private readonly Draws draws = new();
+    private readonly Draws draws;
     private readonly RandomStream random = new(0);
     private readonly long[] initial;
     private readonly int[] settlers;
@@ -27,6 +27,7 @@ internal sealed class PatchSimulation : ISimulation
         model = setup.Model;
         var channels = Channel.Of(model, setup.Space);
         hasSources = channels.Any(channel => channel.Order == 0);
+        draws = new(2 * setup.Space.Dimensions);
         start = new(setup, hasSources);
         lattice = new(model, setup.Space);
         moves = new(channels, lattice);
@@ -114,6 +115,7 @@ internal sealed class PatchSimulation : ISimulation
         draws.Restore(reader);
         foreach (ref long total in initial.AsSpan())
             total = reader.ReadInt64();
+        loop.Resume();
     }
 
     /// <summary>
@@ -140,18 +142,22 @@ internal sealed class PatchSimulation : ISimulation
         loop.MostTickets = (int)Math.Min(2L * tickets.Count + lattice.Awake.Length / 2 + 64, Array.MaxLength / 4 * 3);
     }
 
-    private IEventLoop CreateLoop(Channel[] channels)
+    private IEventLoop CreateLoop(Channel[] channels) => lattice.Species switch
     {
-        bool isQuadratic = channels.All(channel => channel is { Order: <= 2, Rate: Constant { Value: > 0 and < double.MaxValue } });
-        return (isQuadratic, lattice.Species) switch
-        {
-            (true, 1) => With(new QuadraticPropensities<OneSpecies>(channels)),
-            (true, 2) => With(new QuadraticPropensities<TwoSpecies>(channels)),
-            (true, 3) => With(new QuadraticPropensities<ThreeSpecies>(channels)),
-            _ => With(new GeneralPropensities(channels, model, model.PatchVolume(lattice.Space))),
-        };
+        1 => CreateLoop<OneSpecies>(channels),
+        2 => CreateLoop<TwoSpecies>(channels),
+        3 => CreateLoop<ThreeSpecies>(channels),
+        _ => CreateLoop<ManySpecies>(channels),
+    };
 
-        EventLoop<T> With<T>(T propensities)
+    private IEventLoop CreateLoop<TSpecies>(Channel[] channels)
+        where TSpecies : struct, ISpeciesCount
+    {
+        return lattice.Species <= 3 && channels.All(channel => channel is { Order: <= 2, ConstantRate: not null })
+            ? With(new QuadraticPropensities<TSpecies>(channels))
+            : With(new GeneralPropensities(channels, model, model.PatchVolume(lattice.Space)));
+
+        EventLoop<TSpecies, T> With<T>(T propensities)
             where T : struct, IPropensities => new(propensities, lattice, moves, tickets, draws, model.Capacity);
     }
 }

@@ -1,7 +1,6 @@
 // Composition and rejection (Slepoy, Thompson and Plimpton, J. Chem. Phys. 128, 205101 (2008)) with lazy removal.
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 
 namespace Mesoscope.Individuals.Patches;
 
@@ -12,39 +11,35 @@ namespace Mesoscope.Individuals.Patches;
 /// </summary>
 internal sealed class Tickets
 {
-    /// <summary>The most single tickets that are issued by one vector store.</summary>
-    public const int Handful = 8;
-
-    /// <summary>A bundle is worth 2^rank units, with a rank below this.</summary>
-    public const int Ranks = 30;
+    /// <summary>A bundle is worth 2^rank units, with a rank from the first of these up to below the second.</summary>
+    private const int LowestRank = 4, Ranks = 30;
 
     private readonly List<int>[] bundles = [.. Enumerable.Range(0, Ranks).Select(_ => new List<int>())];
+    private int[] holders = [];
     private long bundled;
-    private int slots, slack;
+    private int slack;
 
     /// <summary>The rate that a single ticket is worth.</summary>
     public double Unit { get; private set; } = 1;
 
-    /// <summary>The patch of each single ticket, up to <see cref="Count"/>.</summary>
-    public int[] Singles { get; private set; } = new int[4 * Handful];
-
+    /// <summary>The number of singles.</summary>
     public int Count { get; private set; }
+
+    /// <summary>The number of singles and blanks.</summary>
+    public int Slots { get; private set; }
 
     /// <summary>
     /// The number of equally likely lots: the singles, a few blanks, and the bundles. The blanks take up small changes in
     /// <see cref="Count"/>, so that the lots of the coming draws are known early enough to fetch their patches.
     /// </summary>
-    public ulong Lots { get; private set; }
+    public double Lots { get; private set; }
 
     /// <summary>The mean time between draws.</summary>
     public double Interval { get; private set; }
 
     /// <summary>Whether the blanks have run out or become too many, so that <see cref="Rebalance"/> must precede a draw.</summary>
-    public bool IsUnbalanced
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => (uint)(slots - Count) > (uint)slack;
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsUnbalanced(nint count) => (uint)(Slots - (int)count) > (uint)slack;
 
     public void Clear(double unit)
     {
@@ -61,64 +56,59 @@ internal sealed class Tickets
     }
 
     /// <summary>Makes room for this many singles, and for all that one event can add.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Reserve(long singles)
     {
-        if (singles + 2 * Handful <= Singles.Length)
+        if (singles + 2 * Singles.Handful <= holders.Length)
             return;
-        int[] larger = GC.AllocateUninitializedArray<int>((int)Math.Min(singles + singles / 4 + 64, Array.MaxLength));
-        Singles.AsSpan(0, Count).CopyTo(larger);
-        Singles = larger;
+        int[] larger = HugePages.Allocate((int)Math.Min(singles + singles / 4 + 64, Array.MaxLength));
+        holders.AsSpan(0, Count).CopyTo(larger);
+        holders = larger;
     }
 
-    /// <summary>Gives a patch up to a <see cref="Handful"/> of singles, for which there must be room.</summary>
+    /// <summary>The singles, in a form that stays in registers. <see cref="Close"/> takes them back.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Issue(int patch, int singles)
-    {
-        Vector256.Create(patch).StoreUnsafe(ref Singles.At(Count));
-        Count += singles;
-    }
+    public Singles Open() => new(ref holders.At(0), Count);
 
-    public void IssueBundle(int patch, int rank)
-    {
-        bundles[rank].Add(patch);
-        Bundle(1L << rank);
-    }
-
-    /// <summary>Removes the single at a lot below <see cref="Count"/>, and returns its patch.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Draw(nint lot)
+    public void Close(Singles singles) => Count = (int)singles.Count;
+
+    /// <summary>Raises the worth of a patch's tickets to its need. Returns false if the unit is too small for that.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TopUp(int patch, ref int header, nint need)
     {
-        int[] singles = Singles;
-        int patch = singles.At(lot);
-        singles.At(lot) = singles.At(--Count);
-        return patch;
+        var singles = Open();
+        if (singles.TopUp(patch, ref header, need))
+        {
+            Close(singles);
+            return true;
+        }
+        int rank = (int)nint.Log2(need - header) + 1;
+        if (rank >= Ranks || header >= 1 << Ranks)
+            return false;
+        IssueBundle(patch, rank);
+        header += 1 << rank;
+        return true;
     }
 
-    /// <summary>Removes the bundle at a lot from <see cref="Count"/> on. A blank is worth 0.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (int Patch, int Worth) DrawBundle(long lot)
+    /// <summary>Removes the ticket at a lot. A blank is worth 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (int Patch, int Worth) Draw(long lot)
     {
-        lot -= slots;
-        if (lot < 0)
-            return default;
-        int rank = int.Log2(Handful);
-        for (; lot >= (long)bundles[rank].Count << rank; rank++)
-            lot -= (long)bundles[rank].Count << rank;
-        var holders = bundles[rank];
-        int index = (int)(lot >> rank), patch = holders[index];
-        holders[index] = holders[^1];
-        holders.RemoveAt(holders.Count - 1);
-        Bundle(-1L << rank);
-        return (patch, 1 << rank);
+        if (lot >= Count)
+            return lot < Slots ? default : DrawBundle(lot - Slots);
+        int patch = holders[lot];
+        holders[lot] = holders[--Count];
+        return (patch, 1);
     }
 
     public void Save(BinaryWriter writer)
     {
         writer.Write(Unit);
-        writer.WriteIntegers(Singles.AsSpan(0, Count));
-        foreach (var rank in bundles[int.Log2(Handful)..])
+        writer.WriteIntegers(holders.AsSpan(0, Count));
+        foreach (var rank in bundles[LowestRank..])
             writer.WriteIntegers(CollectionsMarshal.AsSpan(rank));
-        writer.Write(slots);
+        writer.Write(Slots);
         writer.Write(slack);
     }
 
@@ -129,9 +119,9 @@ internal sealed class Tickets
         long most = 64L * lattice.Awake.Length + 65536;
         int[] singles = Holders(1);
         Reserve(singles.Length);
-        singles.CopyTo(Singles, 0);
+        singles.CopyTo(holders, 0);
         Count = singles.Length;
-        for (int rank = int.Log2(Handful); rank < Ranks; rank++)
+        for (int rank = LowestRank; rank < Ranks; rank++)
         {
             foreach (int patch in Holders(1 << rank))
                 IssueBundle(patch, rank);
@@ -149,10 +139,32 @@ internal sealed class Tickets
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void IssueBundle(int patch, int rank)
+    {
+        bundles[rank].Add(patch);
+        Bundle(1L << rank);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (int Patch, int Worth) DrawBundle(long lot)
+    {
+        int rank = LowestRank;
+        for (; lot >= (long)bundles[rank].Count << rank; rank++)
+            lot -= (long)bundles[rank].Count << rank;
+        var patches = bundles[rank];
+        int index = (int)(lot >> rank), patch = patches[index];
+        patches[index] = patches[^1];
+        patches.RemoveAt(patches.Count - 1);
+        Bundle(-1L << rank);
+        return (patch, 1 << rank);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void SetSlots(int count, int tolerance)
     {
-        (slots, slack) = (count, tolerance);
-        Reserve(slots);
+        (Slots, slack) = (count, tolerance);
+        Reserve(Slots);
         Bundle(0);
     }
 
@@ -160,7 +172,7 @@ internal sealed class Tickets
     private void Bundle(long worth)
     {
         bundled += worth;
-        Lots = (ulong)(slots + bundled);
-        Interval = 1 / (Unit * (slots + bundled));
+        Lots = Slots + bundled;
+        Interval = 1 / (Unit * (Slots + bundled));
     }
 }

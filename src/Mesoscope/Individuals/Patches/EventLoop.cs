@@ -38,7 +38,8 @@ internal interface IEventLoop
 /// its tickets. So each event happens at just its own rate. The patches that changed are then topped up with tickets.
 /// </summary>
 internal sealed partial class EventLoop<TSpecies, TPropensities>(
-    TPropensities propensities, PatchLattice lattice, Moves moves, Tickets tickets, Draws draws, int? capacity) : IEventLoop
+    TPropensities propensities, PatchLattice lattice, Moves moves, Tickets tickets, Draws draws, int? capacity, EmptyGround? ground)
+    : IEventLoop
     where TSpecies : struct, ISpeciesCount
     where TPropensities : struct, IPropensities
 {
@@ -68,8 +69,15 @@ internal sealed partial class EventLoop<TSpecies, TPropensities>(
         ticketsServe = true;
         while (draws.Next < end && ticketsServe && !arrived)
         {
-            if (usesTable ? Sprint(table.Open(), end, until) : Sprint(new Computed(propensities, 1 / tickets.Unit), end, until))
-                arrived = !Attempt(ref draws[draws.Next], until);
+            double stop = Math.Min(until, ground?.NextAttempt ?? until);
+            bool isUnusual = usesTable ? Sprint(table.Open(), end, stop) : Sprint(new Computed(propensities, 1 / tickets.Unit), end, stop);
+            if (isUnusual && !Attempt(ref draws[draws.Next], stop))
+            {
+                if (stop == until)
+                    arrived = true;
+                else
+                    AttemptOnGround(ground!);
+            }
             if (!tickets.IsUnbalanced(tickets.Count))
                 continue;
             tickets.Rebalance();
@@ -156,6 +164,15 @@ internal sealed partial class EventLoop<TSpecies, TPropensities>(
         return true;
     }
 
+    /// <summary>The draw that would have come later is dropped, since a waiting time has no memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AttemptOnGround(EmptyGround ground)
+    {
+        (Clock, draws.Next) = (ground.NextAttempt, draws.Next + 1);
+        if (ground.Attempt() is { } patch)
+            TopUp(patch);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void TopUp(int patch) => ticketsServe &= tickets.TopUp(patch, ref records[patch], Need(patch, 1 / tickets.Unit));
 
@@ -174,7 +191,7 @@ internal sealed partial class EventLoop<TSpecies, TPropensities>(
     private (int Move, int Target) Venture(int move, int patch, int offset)
     {
         int target = lattice.Destination(patch, offset);
-        if (target == PatchLattice.Nowhere)
+        if (target == PatchLattice.Nowhere || (records[target] == 0 && ground is not null && ground.Receive(move, target, Clock)))
             return (moves.Losing(move), patch);
         lattice.Wake(target);
         return (target == patch ? moves.Staying(move) : move, target);

@@ -9,11 +9,15 @@ internal sealed class PatchSimulation : ISimulation
 {
     private const int Format = 1;
 
+    private static readonly Tally PoissonStart = new("Sources started as Poisson counts, their steady state on empty ground,", 1, 1);
+    private static readonly Tally Stopped = new("Individuals were stopped where their rate equations led past 2e9 in a patch", 1, 1);
+
     private readonly Model model;
     private readonly PatchLattice lattice;
     private readonly Moves moves;
     private readonly PatchStart start;
     private readonly GrowthLimit limit;
+    private readonly EmptyGround? ground;
     private readonly IEventLoop loop;
     private readonly Tickets tickets = new();
     private readonly Draws draws;
@@ -28,9 +32,12 @@ internal sealed class PatchSimulation : ISimulation
         var channels = Channel.Of(model, setup.Space);
         hasSources = channels.Any(channel => channel.Order == 0);
         draws = new(2 * setup.Space.Dimensions);
-        start = new(setup, hasSources);
+        var resources = Resource.Of(setup, channels);
+        var starts = resources.Aggregate(setup.Starts, (given, resource) => given.SetItem(resource.Species, new UniformStart(0)));
+        start = new(setup with { Starts = starts }, groundIsActive: hasSources && resources.Length == 0);
         lattice = new(model, setup.Space);
         moves = new(channels, lattice);
+        ground = resources.Length > 0 ? new(resources, channels, lattice) : null;
         limit = new(model, setup.Space);
         loop = CreateLoop(channels);
         initial = new long[lattice.Species];
@@ -44,7 +51,13 @@ internal sealed class PatchSimulation : ISimulation
 
     public long Work => moves.Events;
 
-    public IReadOnlyList<Tally> Tallies => [];
+    public IReadOnlyList<Tally> Tallies => (ground, Diverged) switch
+    {
+        (null, false) => [],
+        (null, true) => [Stopped],
+        (_, false) => [PoissonStart],
+        _ => [PoissonStart, Stopped],
+    };
 
     public bool AdvanceTo(double time, CancellationToken pause = default)
     {
@@ -61,16 +74,14 @@ internal sealed class PatchSimulation : ISimulation
         return true;
     }
 
-    public double MeanDensity(int species) => (initial[species] + moves.Gain(species)) / (model.V * lattice.Space.Volume);
+    public double MeanDensity(int species) => ground is not null && model.Species[species].HasSource
+        ? Densities(species).Average()
+        : (initial[species] + moves.Gain(species)) / (model.V * lattice.Space.Volume);
 
     public Occupancy Occupancy(double threshold) => lattice.Occupancy(settlers, threshold);
 
-    public Snapshot Observe()
-    {
-        double perIndividual = 1 / model.PatchVolume(lattice.Space);
-        double[][] densities = [.. Enumerable.Range(0, lattice.Species).Select(species => lattice.Grid(species, perIndividual))];
-        return new LatticeSnapshot(lattice.Space, model.V, densities, HasShotNoise: true);
-    }
+    public Snapshot Observe() =>
+        new LatticeSnapshot(lattice.Space, model.V, [.. Enumerable.Range(0, lattice.Species).Select(Densities)], HasShotNoise: true);
 
     public void Restart(ulong seed)
     {
@@ -80,6 +91,7 @@ internal sealed class PatchSimulation : ISimulation
         lattice.Clear();
         moves.Clear();
         start.Fill(lattice, random, initial);
+        ground?.Restart(RandomStream.Derive(seed, 2));
         var census = loop.TakeCensus();
         limit.Start(census);
         Review(census);
@@ -98,6 +110,7 @@ internal sealed class PatchSimulation : ISimulation
         moves.Save(writer);
         limit.Save(writer);
         draws.Save(writer);
+        ground?.Save(writer);
         foreach (long total in initial)
             writer.Write(total);
     }
@@ -113,6 +126,7 @@ internal sealed class PatchSimulation : ISimulation
         moves.Restore(reader);
         limit.Restore(reader);
         draws.Restore(reader);
+        ground?.Restore(reader);
         foreach (ref long total in initial.AsSpan())
             total = reader.ReadInt64();
         loop.Resume();
@@ -142,6 +156,14 @@ internal sealed class PatchSimulation : ISimulation
         loop.MostTickets = (int)Math.Min(2L * tickets.Count + lattice.Awake.Length / 2 + 64, Array.MaxLength / 4 * 3);
     }
 
+    private double[] Densities(int species)
+    {
+        double perIndividual = 1 / model.PatchVolume(lattice.Space);
+        double[] grid = lattice.Grid(species, perIndividual);
+        ground?.AddTo(grid, species, perIndividual, Time);
+        return grid;
+    }
+
     private IEventLoop CreateLoop(Channel[] channels) => lattice.Species switch
     {
         1 => CreateLoop<OneSpecies>(channels),
@@ -158,6 +180,6 @@ internal sealed class PatchSimulation : ISimulation
             : With(new GeneralPropensities(channels, model, model.PatchVolume(lattice.Space)));
 
         EventLoop<TSpecies, T> With<T>(T propensities)
-            where T : struct, IPropensities => new(propensities, lattice, moves, tickets, draws, model.Capacity);
+            where T : struct, IPropensities => new(propensities, lattice, moves, tickets, draws, model.Capacity, ground);
     }
 }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
@@ -16,10 +15,6 @@ internal static class Primitives
     /// <summary>The whole part of a number that is known to be in range.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static nint Whole(double x) => (nint)double.ConvertToIntegerNative<long>(x);
-
-    /// <summary>An element whose index is known to be in range.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ref T At<T>(this T[] array, nint index) => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(array), index);
 
     /// <summary>Asks for an element to be brought into the cache, where the processor has an instruction for it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -35,10 +35,11 @@ internal sealed class DirectMethod
     }
 
     /// <summary>The counts by species and site at a time, from a start of whole numbers.</summary>
-    public int[][] Run(double time, Random random)
+    public int[][] Run(double time, Random random) => Run(time, random, [.. setup.Starts.Select(start =>
+        start.Densities(space, setup.Model.V).Select(density => (int)Math.Round(density * patchVolume)).ToArray())]);
+
+    public int[][] Run(double time, Random random, int[][] counts)
     {
-        int[][] counts = [.. setup.Starts.Select(start =>
-            start.Densities(space, setup.Model.V).Select(density => (int)Math.Round(density * patchVolume)).ToArray())];
         var sums = new double[events.Count];
         while (true)
         {

@@ -34,6 +34,26 @@ internal static class Ensemble
         Assert.That(mean.Value, Is.EqualTo(expected).Within(4 * mean.Error));
     }
 
+    /// <summary>Compares the mean count at each site, and sums of counts and their products, with those of another engine.</summary>
+    public static void AssertSameMoments(Setup setup, double time, int runs, Func<int[][]> other)
+    {
+        int species = setup.Model.Species.Length;
+        double[][] expected = [.. Enumerable.Range(0, runs).Select(_ => Moments(other()))];
+        double[][] actual = Of(setup, time, 2 * runs, run => Moments([.. Enumerable.Range(0, species).Select(run.Counts)]));
+        for (int moment = 0; moment < expected[0].Length; moment++)
+        {
+            var ours = Estimate.Mean([.. actual.Select(run => run[moment])]);
+            var theirs = Estimate.Mean([.. expected.Select(run => run[moment])]);
+            Assert.That(ours.Value, Is.EqualTo(theirs.Value).Within(4.2 * double.Hypot(ours.Error, theirs.Error)), $"moment {moment}");
+        }
+
+        static double[] Moments(int[][] counts) =>
+        [
+            .. counts.SelectMany(sites => sites.Select(count => (double)count).Append(sites.Sum()).Append(sites.Sum(n => n * n))),
+            counts[0].Zip(counts[^1], (first, last) => first * last).Sum(),
+        ];
+    }
+
     /// <summary>Pearson's χ² test, with all values that are expected under ten times in one class.</summary>
     public static void AssertLaw(int[] samples, Func<int, double> probability)
     {

@@ -1,6 +1,5 @@
 using CsCheck;
 using Mesoscope.Individuals.Patches;
-using Mesoscope.Measurement;
 using Mesoscope.Models;
 
 namespace Mesoscope.Tests.Individuals.Patches;
@@ -33,21 +32,8 @@ internal sealed class LatticeTests
     [TestCaseSource(nameof(SmallSystems))]
     public void EachSiteHasTheMomentsOfTheDirectMethod(Setup setup, double time)
     {
-        int species = setup.Model.Species.Length;
         var (direct, random) = (new DirectMethod(setup), new Random(1));
-        double[][] expected = [.. Enumerable.Range(0, 4000).Select(_ => Moments(direct.Run(time, random)))];
-        double[][] actual = Ensemble.Of(setup, time, 8000, run => Moments([.. Enumerable.Range(0, species).Select(run.Counts)]));
-        for (int moment = 0; moment < expected[0].Length; moment++)
-        {
-            Estimate ours = Estimate.Mean([.. actual.Select(run => run[moment])]), theirs = Estimate.Mean([.. expected.Select(run => run[moment])]);
-            Assert.That(ours.Value, Is.EqualTo(theirs.Value).Within(4.2 * double.Hypot(ours.Error, theirs.Error)), $"moment {moment}");
-        }
-
-        static double[] Moments(int[][] counts) =>
-        [
-            .. counts.SelectMany(sites => sites.Select(count => (double)count).Append(sites.Sum()).Append(sites.Sum(n => n * n))),
-            counts[0].Zip(counts[^1], (first, last) => first * last).Sum(),
-        ];
+        Ensemble.AssertSameMoments(setup, time, 4000, () => direct.Run(time, random));
     }
 
     [Test]

@@ -10,6 +10,7 @@ internal sealed class RepeatabilityTests
         var stiff = TestModels.Reactions(["A -> B : 1 / (1 + A)", "B -> A : 500", "A -> 2 A : 0.1"], 0.25, v: 2);
         yield return new TestCaseData(TestModels.Plankton(2, v: 30).In(new(2, 12, 12))).SetArgDisplayNames("mass action");
         yield return new TestCaseData(stiff.In(new(2, 40, 40, Boundary.Absorbing))).SetArgDisplayNames("formulas and bundles");
+        yield return new TestCaseData(EmptyGroundTests.Spreading(new(2, 40, 40), seed: 200)).SetArgDisplayNames("empty ground");
     }
 
     [TestCaseSource(nameof(Setups))]
@@ -26,6 +27,7 @@ internal sealed class RepeatabilityTests
         {
             using var pause = new CancellationTokenSource(TimeSpan.FromMilliseconds(1));
             broken.AdvanceTo(leg / 4.0, pause.Token);
+            broken.Observe();
             byte[] saved = Save(broken);
             broken = new(setup, 9);
             broken.Restore(new(new MemoryStream(saved)));

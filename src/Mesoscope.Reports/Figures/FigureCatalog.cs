@@ -1,4 +1,5 @@
 using Mesoscope.Reports.Charts;
+using Mesoscope.Reports.Critical;
 using Mesoscope.Reports.Figures.Sweeps;
 using Mesoscope.Studies.Results;
 
@@ -12,6 +13,7 @@ internal static class FigureCatalog
         SnapshotFigures.Of,
         CurveFigures.Of,
         DefectFigure.Of,
+        CriticalFigures.Of,
     ];
 
     private static readonly Func<StoredResult, SweepGrid, IEnumerable<Figure>>[] OfSweep =

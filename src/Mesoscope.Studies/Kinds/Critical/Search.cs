@@ -10,11 +10,13 @@ namespace Mesoscope.Studies.Kinds.Critical;
 internal sealed class Search
 {
     /// <summary>
-    /// The runs inside the critical region: their length as a share of the horizon, their control values in widths from the
-    /// centre, and their number in replicas. Short runs are cheap, and fix the correction to scaling and the next centre.
+    /// The runs inside the critical region: their length as a share of the horizon, and their number in replicas. Short runs
+    /// are cheap, and fix the correction to scaling and the centre for the longer ones.
     /// </summary>
-    private static readonly (double Share, double[] Offsets, int Replicas)[] Passes =
-        [(1.0 / 16, [-0.8, 0.8], 8), (1.0 / 4, [-0.6, 0.6], 4), (1, [-0.7, 0, 0.7], 1)];
+    private static readonly (double Share, int Replicas)[] Passes = [(1.0 / 16, 5), (1.0 / 4, 3), (1, 1)];
+
+    /// <summary>Their control values, in widths from the region's centre.</summary>
+    private static readonly double[] Offsets = [-0.75, 0, 0.75];
 
     private readonly Bracketing bracketing;
     private readonly IReadOnlyList<Method> methods;
@@ -92,21 +94,22 @@ internal sealed class Search
     {
         region = Bracket!.Region();
         Refit();
-        foreach (var (share, offsets, replicas) in Passes)
+        foreach (var (share, replicas) in Passes)
         {
-            // The longest runs are repeated if the critical point turns out to lie outside them.
-            for (int attempt = 0; attempt < (share == 1 ? 3 : 1); attempt++)
+            int count = Math.Max(Bench.Experiment.Study.Replicas, 2) * (methods.Count > 0 ? replicas : Math.Min(replicas, 2));
+            for (int attempt = 0; attempt < 3; attempt++)
             {
                 var (centre, time) = (region.Centre, Significant.Round(share * Horizon, 10));
                 double width = region.WidthAt(time);
-                var controls = offsets.Select(offset => Bench.Settings.Rounded(centre + offset * width, width / 2));
-                int count = Math.Max(Bench.Experiment.Study.Replicas, 2) * (methods.Count > 0 ? replicas : Math.Min(replicas, 2));
+                var controls = Offsets.Select(offset => Bench.Settings.Rounded(centre + offset * width, width / 2));
                 var round = Decay.Add(Invariant($"Decay to t = {time:G4}"), time, controls, count);
                 yield return round;
                 decayWork += attempt == 0 ? round.Keys.Sum(key => Bench.Read(key).Work) : 0;
-                ShortenHorizon();
                 Refit();
-                if (Math.Abs(region.Centre - centre) < width)
+                FindHorizon();
+
+                // Runs that turn out to have missed the region are done again.
+                if (Math.Abs(region.Centre - centre) < width && region.WidthAt(time) > width / 2)
                     break;
             }
         }
@@ -151,14 +154,16 @@ internal sealed class Search
     }
 
     /// <summary>Takes off half an octave at a time while the replicas of the last octave scatter too much.</summary>
-    private void ShortenHorizon()
+    private void FindHorizon()
     {
-        var slopes = Decay.Curves(Horizon).Where(curve => curve.Replicas > 1)
+        var slopes = Decay.Curves(bracketing.Horizon).Where(curve => curve.Replicas > 1)
             .SelectMany(curve => curve.Slopes.Where(slope => Math.Abs(region!.Distance(curve.Control, slope.Time)) <= 1)
                 .Select(slope => (slope.Time, slope.Scatter, Weight: curve.Replicas - 1))).ToArray();
-        double Excess() => slopes.Where(slope => slope.Time > Horizon / 2 && slope.Time < Horizon)
+        double Excess(double end) => slopes.Where(slope => slope.Time > end / 2 && slope.Time < end)
             .Sum(slope => slope.Weight * (slope.Scatter - Math.Pow(Bracketing.LargestScatter, 2)));
-        while (Excess() > 0)
-            Horizon /= Math.Sqrt(2);
+        double before = Horizon;
+        Horizon = Enumerable.Range(0, 100).Select(steps => bracketing.Horizon * Math.Pow(2, -steps / 2.0)).First(end => Excess(end) <= 0);
+        if (Horizon != before)
+            Refit();
     }
 }

@@ -21,6 +21,7 @@ internal sealed class ScalingFit
 
     public ScalingLaw Law { get; }
 
+    /// <summary>Where further runs belong.</summary>
     public CriticalRegion Region { get; }
 
     /// <summary>
@@ -40,8 +41,7 @@ internal sealed class ScalingFit
             var law = ScalingLaw.Fit(windows, region);
             if (!(law.Theta > Trend.Flat && Math.Abs(region.Distance(law.Region.Centre, decay.Start)) < 1))
                 break;
-            double widening = Math.Clamp(law.Theta / Math.Abs(law.Sensitivity), 1.0 / 3, 3);
-            fit = new(windows, law, law.Region with { Width = widening * region.Width });
+            fit = new(windows, law, RegionOf(law));
         }
         return fit;
     }
@@ -57,6 +57,21 @@ internal sealed class ScalingFit
         var curves = Windows[Observable.Density].Curves;
         double degrees = curves.Any(curve => curve.Replicas == 0) ? 20 : curves.Sum(curve => curve.Replicas - 1);
         return new Estimate(quantity(Law), noise, degrees).Widen((values.Max() - values.Min()) / 2);
+    }
+
+    /// <summary>
+    /// The region only chooses points and runs, so it must not follow noise: its width moves as far as the data is sure, and
+    /// its power stays moderate. The fitted ν∥ is not so bounded.
+    /// </summary>
+    private static CriticalRegion RegionOf(ScalingLaw law)
+    {
+        var (slope, error) = (law.Sensitivity.Value, law.Sensitivity.Error);
+        double sureness = slope * slope / (slope * slope + 9 * error * error);
+        return law.Region with
+        {
+            Width = law.Region.Width * Math.Pow(Math.Clamp(law.Theta / Math.Abs(slope), 0.3, 2), sureness),
+            Power = Math.Clamp(law.Region.Power, 0.45, 1.1),
+        };
     }
 
     private ScalingLaw Shifted(double factor) => ScalingLaw.Fit(

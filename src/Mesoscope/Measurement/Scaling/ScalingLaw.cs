@@ -25,7 +25,7 @@ internal sealed class ScalingLaw
     public double Theta => -Exponent(Observable.Density);
 
     /// <summary>The change of the density's slope from the centre of the region to its upper edge, to first order.</summary>
-    public double Sensitivity => fits[Observable.Density].Coefficients[1];
+    public Estimate Sensitivity => new(fits[Observable.Density].Coefficients[1], fits[Observable.Density].Error(1));
 
     private double ChiSquare => residuals.Sum(residual => residual * residual);
 

@@ -99,10 +99,10 @@ internal sealed class SlopeWindow
     public IEnumerable<LocalSlope> CriticalSlopes(CriticalRegion fitted)
     {
         double[] coefficients = Fit(fitted, Values, 1).Coefficients;
-        double Law(double control, double time) => Terms(fitted, control, time, 1).Zip(coefficients, (term, c) => term * c).Sum();
+        double Shift(double x) => x * (coefficients[1] + x * (coefficients[2] + x * coefficients[3]));
         return Curves.SelectMany(curve => curve.Slopes
-                .Where(slope => Math.Abs(region.Distance(curve.Control, slope.Time)) <= 1)
-                .Select(slope => slope with { Value = slope.Value - Law(curve.Control, slope.Time) + Law(fitted.Centre, slope.Time) }))
+                .Where(slope => slope.Time > Start / 32 && Math.Abs(region.Distance(curve.Control, slope.Time)) <= 1)
+                .Select(slope => slope with { Value = slope.Value - Shift(fitted.Distance(curve.Control, slope.Time)) }))
             .GroupBy(slope => Math.Round(2 * Math.Log2(slope.Time / End)))
             .Select(bin => (Slopes: bin, Weight: bin.Sum(slope => 1 / slope.Variance)))
             .Select(bin => new LocalSlope(

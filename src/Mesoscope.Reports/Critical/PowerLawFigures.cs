@@ -1,0 +1,91 @@
+using Mesoscope.Measurement;
+using Mesoscope.Reports.Charts;
+using Mesoscope.Reports.Figures;
+using Mesoscope.Studies.Results;
+using OxyPlot;
+using static Mesoscope.Measurement.Scaling.CriticalExponents;
+
+namespace Mesoscope.Reports.Critical;
+
+/// <summary>The power laws at the critical point, each beside its fitted exponent.</summary>
+internal static class PowerLawFigures
+{
+    private static readonly Axis Time = Axis.Log("time *t*");
+
+    private static readonly Law[] InTime =
+    [
+        new("density", Theta, -1, "density *ρ*"),
+        new("survival", Delta, -1, "survival probability *P*"),
+        new("sites", Eta, 1, "occupied sites *N*"),
+        new("squared_radius", ZSpreading, 1, "squared radius *R*^{2}"),
+    ];
+
+    private static readonly Law[] InSize =
+        [new("density", BetaOverNuPerp, -1, "density of surviving runs"), new("survival_time", Z, 1, "survival time")];
+
+    public static Figure Slopes(IReadOnlyList<CriticalLevel> levels) => Draw(
+        "local-slopes",
+        "Local slopes, interpolated to the critical point. Filled symbols were fitted, with a correction in 1/t. Dashed lines in "
+            + "bands are the exponents with their errors.",
+        InTime.Select(law => new Panel(Time, new($"local {Vocabulary.Quantity(law.Exponent)}"), [.. levels.SelectMany(level =>
+        {
+            var rows = level.Slopes(law.Observable);
+            var marks = Symbols(level, rows, row => new(row["time"].Number, law.Sign * row["slope"].Number, row["error"].Number));
+            return level[law.Exponent] is { } exponent ? marks.Prepend(Guide.AtY("", level.Colour, exponent.Value, exponent.Error)) : marks;
+        })])));
+
+    public static Figure Spreading(IReadOnlyList<CriticalLevel> levels) => Draw(
+        "spreading",
+        "Spreading from a seed, at the two control values of the longest runs, on either side of the critical point. Dashed lines, "
+            + "set a little higher, have the fitted exponents and span the fits.",
+        InTime.Skip(1).Select(law => new Panel(Time, Axis.Log(law.Label), [.. levels.SelectMany(level => Spreading(level, law))]) { Aspect = 1 }));
+
+    public static Figure Sizes(IReadOnlyList<CriticalLevel> levels) => Draw(
+        "finite-size",
+        "Finite-size scaling at the critical point. The survival time is where a tenth of the runs survive. Filled symbols were "
+            + "fitted, with a correction for small boxes; dashed lines have the fitted exponents.",
+        InSize.Select(law => new Panel(Axis.Log("side of the box *L*"), Axis.Log(law.Label), [.. levels.SelectMany(level =>
+        {
+            var rows = level.Rows("sizes", law.Observable, "level", "observable", "length", "value", "error", "fitted");
+            Datum[] fitted = rows.Where(row => row["fitted"].Number > 0).Data("length", "value");
+            return Symbols(level, rows, row => new(row["length"].Number, row["value"].Number, row["error"].Number))
+                .Concat(Slope(level, law, fitted, 1));
+        })])));
+
+    private static Figure Draw(string name, string caption, IEnumerable<Panel> panels) => new(name, caption, [.. panels.Where(panel => panel.HasData)]);
+
+    private static IEnumerable<Mark> Symbols(CriticalLevel level, Table.Row[] rows, Func<Table.Row, Datum> datum) =>
+        rows.GroupBy(row => row["fitted"].Number > 0).Select(group => new Points(level.Label, level.Colour, [.. group.Select(datum)])
+        {
+            Shape = level.Shape,
+            IsOpen = !group.Key,
+            IsInLegend = group.Key,
+        });
+
+    private static IEnumerable<Mark> Spreading(CriticalLevel level, Law law)
+    {
+        string control = level.Control;
+        var curves = level.Rows("spreading", law.Observable, control, "level", "observable", "time", "value", "error", "runs")
+            .GroupBy(row => (row[control].Number, row["runs"].Number)).Select(curve => curve.Data("time", "value", "error"))
+            .OrderBy(curve => curve[^1].X).TakeLast(2).ToArray();
+        double start = level.WindowStart(law.Observable);
+        return curves.Select(Mark (curve) => new Curve(level.Label, level.Colour, curve))
+            .Concat(Slope(level, law, [.. curves.Take(1).SelectMany(curve => curve).Where(datum => datum.X >= start)], 1.5));
+    }
+
+    /// <summary>A line with the fitted exponent over some data, through their centre times a factor.</summary>
+    private static IEnumerable<Mark> Slope(CriticalLevel level, Law law, Datum[] data, double lift)
+    {
+        if (level[law.Exponent] is not Estimate exponent || data.Length == 0)
+            yield break;
+        double power = law.Sign * exponent.Value, amplitude = lift * Math.Exp(data.Average(datum => Math.Log(datum.Y / Math.Pow(datum.X, power))));
+        yield return new Curve("", level.Colour, [.. new[] { data[0].X, data[^1].X }.Select(x => new Datum(x, amplitude * Math.Pow(x, power)))])
+        {
+            Line = LineStyle.Dash,
+            Thickness = 0.7,
+        };
+    }
+
+    /// <param name="Sign">Of the slope, for a positive exponent.</param>
+    private sealed record Law(string Observable, string Exponent, int Sign, string Label);
+}

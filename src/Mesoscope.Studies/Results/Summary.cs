@@ -23,7 +23,11 @@ internal sealed record Summary(string Title, string Kind, IReadOnlyList<PointRes
 /// <summary>What repeats a run.</summary>
 /// <param name="Model">The model file's text.</param>
 /// <param name="Experiment">The experiment file's text, with the command line's settings and the defaults filled in.</param>
-internal sealed record Provenance(long Seed, string ModelName, string Model, string Experiment);
+internal sealed record Provenance(long Seed, string ModelName, string Model, string Experiment)
+{
+    /// <summary>The value of each parameter; in a sweep, at its first point.</summary>
+    public OrderedDictionary<string, double> Parameters { get; init; } = [];
+}
 
 /// <summary>The size of figures in print.</summary>
 /// <param name="Width">Of a one-panel figure, in millimetres. A row of panels takes two columns.</param>

@@ -1,3 +1,5 @@
+using Mesoscope.Studies.Experiments;
+
 namespace Mesoscope.Studies.Results;
 
 /// <summary>A tidy table, stored as <c>NAME.csv</c>.</summary>
@@ -15,6 +17,16 @@ internal sealed class Table(string name, params IReadOnlyList<string> columns)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(cells.Length, columns.Count);
         rows.Add(new Row(this, cells));
+    }
+
+    /// <summary>The table with a leading column for each setting.</summary>
+    public Table LedBy(IReadOnlyList<Setting> settings)
+    {
+        Cell[] lead = [.. settings.Select(setting => setting.Number is { } number ? number : (Cell)setting.Text)];
+        var led = new Table(name, [.. settings.Select(setting => setting.Key), .. columns]);
+        foreach (var row in rows)
+            led.Add([.. lead, .. row.Cells]);
+        return led;
     }
 
     internal readonly record struct Row(Table Table, Cell[] Cells)

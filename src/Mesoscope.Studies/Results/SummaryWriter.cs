@@ -1,0 +1,148 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using Mesoscope.Comparison;
+using Mesoscope.Measurement;
+using Mesoscope.Models;
+
+namespace Mesoscope.Studies.Results;
+
+/// <summary>Writes <c>summary.json</c>. A number that is not finite is written as null.</summary>
+internal sealed class SummaryWriter(Utf8JsonWriter json)
+{
+    public const int Format = 1;
+
+    public static void Write(Stream stream, Summary summary)
+    {
+        using (var json = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+            new SummaryWriter(json).Write(summary);
+        stream.WriteByte((byte)'\n');
+    }
+
+    private void Write(Summary summary) => Object(null, () =>
+    {
+        json.WriteNumber("format", Format);
+        json.WriteString("version", summary.Version);
+        json.WriteString("title", summary.Title);
+        json.WriteString("kind", summary.Kind);
+        if (summary.IsSweep)
+            List("points", summary.Points, point => Object(null, () => Write(point)));
+        else
+            Write(summary.Points[0]);
+        Object("figures", () =>
+        {
+            Number("width", summary.Figures.Width);
+            Number("font_size", summary.Figures.FontSize);
+        });
+        if (summary.Provenance is { } run)
+        {
+            json.WriteNumber("seed", run.Seed);
+            json.WriteString("model_name", run.ModelName);
+            Numbers("parameters", run.Parameters);
+            json.WriteString("model", run.Model);
+            json.WriteString("experiment", run.Experiment);
+        }
+    });
+
+    private void Write(PointResult point)
+    {
+        if (point.Settings.Count > 0)
+        {
+            Each("settings", point.Settings, setting =>
+            {
+                if (setting.Number is { } number)
+                    Number(setting.Key, number);
+                else
+                    json.WriteString(setting.Key, setting.Text);
+            });
+        }
+        Each("levels", point.Levels, level => Object(level.Name, () => Write(level)));
+        List("comparisons", point.Comparisons, comparison => Object(null, () => Write(comparison)));
+        Numbers("theory", point.Theory);
+        List("notes", point.Notes, json.WriteStringValue);
+        List("species", point.Species, json.WriteStringValue);
+        if (point.Space is { } space)
+        {
+            Object("space", () =>
+            {
+                Number("dimensions", space.Dimensions);
+                Number("length", space.Length);
+                Number("cells", space.Cells);
+                json.WriteString("boundary", space.Boundary.Name());
+            });
+        }
+        json.Flush();
+    }
+
+    private void Write(LevelResult level)
+    {
+        foreach (var quantity in level.Quantities)
+            Write(quantity);
+        json.WriteString("outcome", level.Outcome.Name());
+        Text("phase", level.Phase);
+        Each("species", level.Species, species => Each(species.Key, species.Value, Write));
+        List("notes", level.Notes, json.WriteStringValue);
+    }
+
+    private void Write(KeyValuePair<string, Quantity> quantity) => Object(quantity.Key, () =>
+    {
+        Write(quantity.Value.Estimate);
+        Text("reason", quantity.Value.Reason);
+        if (quantity.Value.IsAbsent)
+            json.WriteBoolean("absent", true);
+    });
+
+    private void Write(LevelComparison comparison)
+    {
+        json.WriteString("quantity", comparison.Quantity);
+        List("levels", [comparison.First, comparison.Other], json.WriteStringValue);
+        Object("difference", () => Write(comparison.Difference));
+        Number("tolerance", comparison.Tolerance.Size);
+        json.WriteBoolean("absolute", comparison.Tolerance.IsAbsolute);
+        json.WriteString("verdict", comparison.Verdict.Name());
+        Text("advice", comparison.Advice);
+    }
+
+    private void Write(Estimate? estimate)
+    {
+        Number("value", estimate?.Value ?? double.NaN);
+        if (estimate is not null)
+            Number("error", estimate.Error);
+        if (estimate is { DegreesOfFreedom: < double.PositiveInfinity })
+            Number("degrees_of_freedom", estimate.DegreesOfFreedom);
+    }
+
+    private void Number(string name, double value)
+    {
+        if (double.IsFinite(value))
+            json.WriteNumber(name, value);
+        else
+            json.WriteNull(name);
+    }
+
+    private void Numbers(string name, IEnumerable<KeyValuePair<string, double>> values) => Each(name, values, one => Number(one.Key, one.Value));
+
+    private void Text(string name, string? text)
+    {
+        if (text is not null)
+            json.WriteString(name, text);
+    }
+
+    private void Object(string? name, Action writeMembers)
+    {
+        if (name is not null)
+            json.WritePropertyName(name);
+        json.WriteStartObject();
+        writeMembers();
+        json.WriteEndObject();
+    }
+
+    private void Each<T>(string name, IEnumerable<T> members, Action<T> write) => Object(name, () => members.ToList().ForEach(write));
+
+    private void List<T>(string name, IEnumerable<T> items, Action<T> write)
+    {
+        json.WriteStartArray(name);
+        foreach (var item in items)
+            write(item);
+        json.WriteEndArray();
+    }
+}

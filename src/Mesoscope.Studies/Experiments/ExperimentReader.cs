@@ -32,12 +32,15 @@ internal static class ExperimentReader
             Setup = setup,
             Study = ReadStudy(root.Table("study"), setup),
             Tolerances = ReadTolerances(root.Table("compare")),
-            Figures = ReadFigures(root.Table("figures").Allow("width", "font_size")),
             Slurm = SlurmSettings.Read(root.Table("slurm")),
+            Figures = ReadFigures(root.Table("figures"), new()),
         };
         CheckJobs(experiment, 1, root.Table("study").OriginOf("replicas"));
         return experiment with { Source = source with { Document = WithDefaults(experiment) } };
     }
+
+    public static FigureSettings ReadFigures(Section figures, FigureSettings usual) => new(
+        figures.Allow("width", "font_size").Number("width", 40, 400) ?? usual.Width, figures.Number("font_size", 4, 24) ?? usual.FontSize);
 
     private static long ReadSeed(TomlValue seed) => seed.Content switch
     {
@@ -49,14 +52,14 @@ internal static class ExperimentReader
     private static ImmutableArray<Level> ReadLevels(Section root, Setup setup)
     {
         Level[] usual = [Level.Individual, Level.Langevin];
-        Level[] levels = root.Choices<Level>("levels") ?? [.. usual.Where(level => Availability.Obstacle(level, setup) is null).DefaultIfEmpty()];
+        Level[] levels = root.Choices<Level>("levels") ?? [.. usual.Where(level => Availability.Obstacle(level, setup.Model, setup.Space) is null).DefaultIfEmpty()];
         if (levels.Length == 0)
             throw root.OriginOf("levels").Error("The list of levels is empty.", "Name one or more, as in [\"individual\", \"langevin\"].");
         foreach (var level in levels)
         {
-            if (Availability.Obstacle(level, setup) is not { } obstacle)
+            if (Availability.Obstacle(level, setup.Model, setup.Space) is not { } obstacle)
                 continue;
-            var others = Enum.GetValues<Level>().Where(other => Availability.Obstacle(other, setup) is null).Select(Spelling.Name).ToList();
+            var others = Enum.GetValues<Level>().Where(other => Availability.Obstacle(other, setup.Model, setup.Space) is null).Select(Spelling.Name).ToList();
             throw root.OriginOf("levels").Error(
                 $"The model {setup.Model.Name} has no level \"{level.Name()}\": {obstacle}.",
                 others.Count > 0 ? $"Choose from: {string.Join(", ", others)}." : "Change the model.");
@@ -104,12 +107,6 @@ internal static class ExperimentReader
                 _ => throw own.Origin.Error($"The tolerance of {quantity} needs one kind.", "Give either relative or absolute."),
             };
         }
-    }
-
-    private static FigureSettings ReadFigures(Section figures)
-    {
-        var usual = new FigureSettings();
-        return new(figures.Number("width", 40, 400) ?? usual.Width, figures.Number("font_size", 4, 24) ?? usual.FontSize);
     }
 
     private static void CheckJobs(Experiment experiment, long points, Origin origin)

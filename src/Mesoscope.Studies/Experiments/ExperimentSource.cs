@@ -23,9 +23,7 @@ internal sealed record ExperimentSource(TomlDocument Document, ModelFile Model, 
                 "This is a model file, not an experiment.",
                 $"Name it in an experiment file, as model = \"{Path.GetFileName(document.File)}\"; \"mesoscope new\" lists templates.");
         }
-        foreach (var (key, text) in overrides)
-            document = document.Without($"sweep.{key}").With(key, TomlReader.ReadValue(text, new($"--set {key}={text}")));
-
+        document = Setting.Apply(overrides, document);
         var root = document.Root(Keys);
         model ??= ModelFile.Find(
             new Written(root.Text("model") ?? throw root.Missing("model", "\"logistic\""), root.OriginOf("model")),

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Experiments;
 
@@ -17,6 +18,10 @@ internal readonly record struct Setting(string Key, string Value)
 
     /// <summary>The value for a table or a label: a word has no quotes.</summary>
     public string Text => Value is ['"', .. var word, '"'] ? word : Value;
+
+    /// <summary>A file with the settings of a command line. A key that is set is no longer swept.</summary>
+    public static TomlDocument Apply(IEnumerable<Setting> settings, TomlDocument document) => settings.Aggregate(document, (changed, setting) =>
+        changed.Without($"sweep.{setting.Key}").With(setting.Key, TomlReader.ReadValue(setting.Value, new($"--set {setting.Key}={setting.Value}"))));
 
     public override string ToString() => $"{Key} = {Value}";
 }

@@ -6,9 +6,8 @@ namespace Mesoscope.Levels;
 internal static class Availability
 {
     /// <summary>Why a level cannot run, as a clause; null if it can.</summary>
-    public static string? Obstacle(Level level, Setup setup)
+    public static string? Obstacle(Level level, Model model, Space space)
     {
-        Model model = setup.Model;
         bool hasGivenDrift = model.Species.Any(species => species.Drift is not null);
         bool lacksReactions = model.Reactions.IsEmpty && (hasGivenDrift || model.Species.Any(species => species.Variance is not null));
         bool isLatticeGas = model.Capacity is not null || model.Reactions.Any(reaction => reaction.Disperses);
@@ -16,9 +15,9 @@ internal static class Availability
         return level switch
         {
             Level.Individual or Level.FullLangevin when lacksReactions => "it is written as equations, without reactions",
-            Level.Individual when sensesAfar && model.Habitat == Habitat.Patches && setup.Space.Dimensions > 0 =>
+            Level.Individual when sensesAfar && model.Habitat == Habitat.Patches && space.Dimensions > 0 =>
                 "its rates count neighbours, which needs individuals = \"off-lattice\"",
-            Level.Individual when setup.Space.Dimensions == 0 && model.Reactions.Any(reaction => reaction.Disperses) =>
+            Level.Individual when space.Dimensions == 0 && model.Reactions.Any(reaction => reaction.Disperses) =>
                 "it places offspring on a neighbouring patch, and there is none in 0 dimensions",
             Level.FullLangevin when isLatticeGas => "no equation is derived for a capacity or for offspring on a neighbouring patch",
             Level.Langevin or Level.Deterministic when isLatticeGas && !hasGivenDrift =>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mesoscope.Individuals.Particles;
 using Mesoscope.Individuals.Patches;
 using Mesoscope.Models;
@@ -7,6 +8,8 @@ namespace Mesoscope.Levels;
 /// <summary>Chooses the engine for a level.</summary>
 internal static class Simulation
 {
+    private static readonly ConditionalWeakTable<Setup, LangevinEquation> Minimal = [];
+
     /// <param name="threads">How many threads the one simulation may use. They do not change its numbers.</param>
     public static ISimulation Create(Level level, Setup setup, ulong seed, int threads = 1) => level switch
     {
@@ -14,4 +17,16 @@ internal static class Simulation
         Level.Individual => ParticleSimulation.Create(setup, seed),
         _ => throw new ArgumentOutOfRangeException(nameof(level), $"{setup.Model.Name} {seed} {threads}"),
     };
+
+    /// <summary>Refuses a setup that the level's engine would refuse, without allocating its lattice.</summary>
+    public static void Check(Level level, Setup setup)
+    {
+        if (level is Level.Langevin or Level.Deterministic)
+            Equation(level, setup);
+    }
+
+    /// <summary>The equation of <c>langevin</c> or <c>deterministic</c>, derived once for all the replicas of a model.</summary>
+    private static LangevinEquation Equation(Level level, Setup setup) => level == Level.Langevin
+        ? Minimal.GetValue(setup, _ => LangevinEquation.Minimal(setup.Model, setup.Space))
+        : LangevinEquation.Deterministic(setup.Model, setup.Space);
 }

@@ -42,7 +42,8 @@ internal sealed class MeanField
         model.Reactions.Where(reaction => reaction.Change(species) != 0)
             .Aggregate<Reaction, Formula>(0, (sum, reaction) => sum + reaction.Change(species) * reaction.Flux);
 
-    private static double Mean(Formula initial, Space space)
+    /// <summary>The average of an initial density over the box, on a grid of bounded size.</summary>
+    public static double Mean(Formula initial, Space space)
     {
         if (initial is Constant constant)
             return constant.Value;

@@ -1,0 +1,84 @@
+using System.Runtime.ExceptionServices;
+using Mesoscope.Models;
+using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Kinds;
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Studies.Running;
+
+/// <summary>Takes an experiment from its jobs to its summary, over all the points of a sweep.</summary>
+internal sealed class ExperimentRun(Experiment experiment, IJobRunner runner, int threads)
+{
+    /// <summary>Points are planned, and then summarised, so many at a time. That bounds the memory of a large sweep.</summary>
+    private const int PlannedTogether = 5000, ConcludedTogether = 32;
+
+    private const int PointsWithSnapshots = 100;
+
+    /// <param name="writer">Takes the tables and snapshots; without it only the summary is made.</param>
+    public Summary Run(ResultWriter? writer, CancellationToken cancellation)
+    {
+        long parts = (experiment.Sweep.Count - 1) / PlannedTogether + 1;
+        foreach (var (part, points) in experiment.Sweep.Points.Chunk(PlannedTogether).Index())
+            RunRounds(points, parts > 1 ? $", part {part + 1} of {parts}" : "", cancellation);
+
+        var results = new List<PointResult>();
+        long stride = (experiment.Sweep.Count - 1) / PointsWithSnapshots + 1;
+        foreach (var findings in experiment.Sweep.Points.Chunk(ConcludedTogether).SelectMany(points => Conclude(points, cancellation)))
+        {
+            foreach (var table in findings.Tables)
+                writer?.Add(table, findings.Point.Settings);
+            foreach (var (name, array) in findings.Arrays.Where(_ => results.Count % stride == 0))
+                writer?.Add(name, array, experiment.Sweep.Axes.IsEmpty ? null : results.Count);
+            results.Add(findings.Point);
+        }
+
+        Model model = experiment.Setup.Model;
+        return new(experiment.Title, experiment.Study.Kind.Name(), results)
+        {
+            Figures = experiment.Figures,
+            Provenance = new(experiment.Seed, model.Name, experiment.Source.Model.Text, StoredExperiment.Text(experiment))
+            {
+                Parameters = new(model.Parameters),
+            },
+        };
+    }
+
+    /// <summary>Runs the first round of every point together, then the second, and so on, so that all cores have work.</summary>
+    private void RunRounds(ImmutableArray<Setting>[] points, string part, CancellationToken cancellation)
+    {
+        var plans = points.Select(point => JobCatalog.Study(experiment.With(point)).Plan(runner.Read).GetEnumerator()).ToList();
+        while ((plans = [.. plans.Where(plan => plan.MoveNext())]).Count > 0)
+            runner.Run(plans[0].Current.Title + part, [.. plans.SelectMany(plan => plan.Current.Keys)], cancellation);
+    }
+
+    private Findings[] Conclude(ImmutableArray<Setting>[] points, CancellationToken cancellation)
+    {
+        var findings = new Findings[points.Length];
+        try
+        {
+            Parallel.For(0, points.Length, new() { MaxDegreeOfParallelism = threads, CancellationToken = cancellation }, index =>
+                findings[index] = Conclude(experiment.With(points[index])));
+        }
+        catch (AggregateException errors)
+        {
+            ExceptionDispatchInfo.Throw(errors.InnerExceptions[0]);
+        }
+        return findings;
+    }
+
+    private Findings Conclude(Experiment point)
+    {
+        Findings findings = JobCatalog.Study(point).Conclude(runner.Read);
+        return findings with
+        {
+            Point = findings.Point with
+            {
+                Settings = point.Settings,
+                Space = point.Setup.Space,
+                Species = [.. point.Setup.Model.Species.Select(species => species.Name)],
+                Notes = [.. findings.Point.Notes, .. Caveats.Of(point)],
+            },
+        };
+    }
+}

@@ -1,1 +1,12 @@
-return 0;
+using System.CommandLine;
+using System.Text;
+using Mesoscope.Cli;
+
+Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+
+var root = new Command("mesoscope", "Runs one population model as individuals and as a Langevin equation, and says whether they agree.")
+{
+    RunCommand.Create(),
+    ReportCommand.Create(),
+};
+return Commands.Invoke(root, args);

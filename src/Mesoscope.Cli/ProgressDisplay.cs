@@ -1,0 +1,53 @@
+using System.Diagnostics;
+using Mesoscope.Studies.Jobs;
+using Spectre.Console;
+
+namespace Mesoscope.Cli;
+
+/// <summary>Shows how far the jobs are: a bar on a terminal, and a plain line now and then when the output is redirected.</summary>
+internal static class ProgressDisplay
+{
+    public static T While<T>(Func<IProgress<RoundProgress>, T> work)
+    {
+        if (Console.IsOutputRedirected || !AnsiConsole.Profile.Capabilities.Interactive || !AnsiConsole.Profile.Capabilities.Ansi)
+            return work(new Lines());
+        return AnsiConsole.Progress().AutoClear(true)
+            .Columns(new ProgressBarColumn { Width = 24 }, new PercentageColumn(), new TaskDescriptionColumn { Alignment = Justify.Left })
+            .Start(context => work(new Bar(context.AddTask("Starting", maxValue: 1))));
+    }
+
+    /// <summary>A duration to two figures or so: 40 s, 12 min, 3.5 h.</summary>
+    public static string Rounded(double seconds) => seconds switch
+    {
+        < 100 => $"{Math.Ceiling(seconds)} s",
+        < 6000 => $"{Math.Round(seconds / 60)} min",
+        < 200_000 => $"{seconds / 3600:F1} h",
+        _ => $"{seconds / 86400:G3} days",
+    };
+
+    private static string Describe(RoundProgress round) => Terminal.Plain($"{round.Title}: {round.Done} of {round.Total} jobs")
+        + (round.Done < round.Total && round.TimeLeft is { } left ? $", about {Rounded(left.TotalSeconds)} left" : "");
+
+    private sealed class Bar(ProgressTask task) : IProgress<RoundProgress>
+    {
+        public void Report(RoundProgress value) => (task.Description, task.Value) = (Markup.Escape(Describe(value)), value.Fraction);
+    }
+
+    /// <summary>The first and last report of a round, and between them ever rarer ones, so that a long log stays short.</summary>
+    private sealed class Lines : IProgress<RoundProgress>
+    {
+        private readonly Stopwatch clock = Stopwatch.StartNew();
+        private (string Title, bool IsDone) last;
+        private double due;
+
+        public void Report(RoundProgress value)
+        {
+            var state = (value.Title, value.Done == value.Total);
+            double now = clock.Elapsed.TotalSeconds;
+            if (state == last && now < due)
+                return;
+            (last, due) = (state, now + Math.Clamp(now / 5, 5, 300));
+            Terminal.Say($"{Math.Floor(100 * value.Fraction),3}% {Describe(value)}");
+        }
+    }
+}

@@ -1,0 +1,58 @@
+using System.CommandLine;
+using Mesoscope.Levels;
+using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Kinds;
+using Mesoscope.Studies.Results;
+using Mesoscope.Studies.Running;
+
+namespace Mesoscope.Cli;
+
+/// <summary><c>mesoscope run</c></summary>
+internal static class RunCommand
+{
+    private const int MostThreads = 4096;
+
+    private static readonly Argument<string> File = new("FILE") { Description = "The experiment, a TOML file." };
+    private static readonly Option<string> Out = new("--out") { Description = "The result folder. The default is out/NAME, for NAME.toml.", HelpName = "DIR" };
+    private static readonly Option<Setting[]> Set = Commands.SetOption();
+    private static readonly Option<int?> Threads = new("--threads")
+    {
+        Description = "How many threads to use. The default is all; the numbers do not depend on it.",
+        HelpName = "N",
+        CustomParser = result =>
+        {
+            if (!int.TryParse(result.Tokens[0].Value, out int threads) || threads is < 1 or > MostThreads)
+                result.AddError($"--threads cannot be {result.Tokens[0].Value}. Give a whole number from 1 to {MostThreads}.");
+            return threads;
+        },
+    };
+
+    public static Command Create() => Commands
+        .Create("run", "Run an experiment, or go on with it, and write its report.", "run bugs-pattern.toml", "run bugs-pattern.toml --set parameters.mu=0.5 --out out/low-mu")
+        .Takes(File, Out, Set, Threads).Does(Run);
+
+    private static int Run(ParseResult arguments, CancellationToken cancellation)
+    {
+        string file = arguments.GetRequiredValue(File);
+        string folder = arguments.GetValue(Out) is { Length: > 0 } chosen ? chosen : Path.Combine("out", Path.GetFileNameWithoutExtension(file));
+        var experiment = Experiment.Load(file, arguments.GetValue(Set) ?? []);
+        int threads = Preflight.Check(experiment, arguments.GetValue(Threads) ?? Environment.ProcessorCount, cancellation);
+
+        using var held = FolderLock.Acquire(folder);
+        experiment = StoredExperiment.Claim(folder, experiment);
+        using var store = JobStore.Open(folder, Terminal.Warn);
+        StoredResult result = ProgressDisplay.While(progress =>
+        {
+            using var writer = new ResultWriter(folder);
+            var runner = new LocalRunner(store, JobCatalog.Factory(experiment), threads, progress);
+            return writer.Finish(new ExperimentRun(experiment, runner, threads).Run(writer, cancellation));
+        });
+        ReportCommand.Present(result, folder);
+
+        var failed = result.Summary.Points.Where(point => point.Levels.Any(level => level.Outcome == Outcome.Failed)).ToList();
+        return failed.Count == 0 ? ExitStatus.Done : throw new RunFailedException(
+            $"The integration failed at {failed.Count} of {result.Summary.Points.Count} points; the report has the others. At {string.Join(", ", failed[0].Settings)}: "
+            + failed[0].Levels.First(level => level.Outcome == Outcome.Failed).Notes[0]);
+    }
+}

@@ -1,0 +1,20 @@
+namespace Mesoscope.Cli;
+
+/// <summary>Writes to the console so that users' text stays text.</summary>
+internal static class Terminal
+{
+    /// <summary>The text without the control characters that a terminal would obey.</summary>
+    public static string Plain(string text) => string.Concat(text.Select(letter => letter != '\n' && char.IsControl(letter) ? ' ' : letter));
+
+    public static void Say(string text = "") => Console.Out.WriteLine(Plain(text));
+
+    public static void Warn(string text) => Console.Error.WriteLine($"warning: {Plain(text)}");
+
+    /// <summary>Rows in aligned columns, without borders, so that a log reads as well as a screen.</summary>
+    public static void Columns(IReadOnlyList<string[]> rows)
+    {
+        int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
+        foreach (string[] row in rows)
+            Say(("  " + string.Join("   ", row.Select((cell, column) => cell.PadRight(widths[column])))).TrimEnd());
+    }
+}

@@ -32,6 +32,8 @@ internal sealed class ExperimentRun(Experiment experiment, IJobRunner runner, in
                 writer?.Add(name, array, experiment.Sweep.Axes.IsEmpty ? null : results.Count);
             results.Add(findings.Point);
         }
+        foreach (var table in Predictions.TuringLine(experiment).Concat(StepErrors.Of(results)))
+            writer?.Add(table);
 
         Model model = experiment.Setup.Model;
         return new(experiment.Title, experiment.Study.Kind.Name(), results)
@@ -69,7 +71,7 @@ internal sealed class ExperimentRun(Experiment experiment, IJobRunner runner, in
 
     private Findings Conclude(Experiment point)
     {
-        Findings findings = JobCatalog.Study(point).Conclude(runner.Read);
+        Findings findings = Predictions.AddTo(JobCatalog.Study(point).Conclude(runner.Read), point);
         return findings with
         {
             Point = findings.Point with

@@ -21,7 +21,7 @@ internal static class Preflight
                 if (largest > available)
                 {
                     throw point.Source.Document.Root(ExperimentSource.Keys).OriginOf("space").Error(
-                        Invariant($"One run of the level \"{level.Name()}\" needs about {largest / 1e9:G3} GB of memory, and this machine has {available / 1e9:G3} GB."),
+                        $"One run of \"{level.Name()}\" needs about {Rounded.Bytes(largest)} of memory, and this machine has {Rounded.Bytes(available)}.",
                         "Take a smaller box, fewer cells or a lower density.");
                 }
                 CheckSteps(point, level);

@@ -1,0 +1,113 @@
+// Turing, Phil. Trans. R. Soc. B 237, 37 (1952), with non-local terms.
+using System.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+using Mesoscope.Models;
+
+namespace Mesoscope.Theory;
+
+/// <summary>Small waves on a uniform steady state, in continuous and unbounded space.</summary>
+internal sealed class LinearTheory
+{
+    private readonly Model model;
+    private readonly int dimensions;
+
+    /// <summary>∂ drift / ∂ variable for each species' drift, at the steady state.</summary>
+    private readonly (int Row, Variable Variable, double Slope)[] slopes;
+
+    public LinearTheory(Model model, int dimensions, MeanField meanField, double[] steadyState)
+    {
+        (this.model, this.dimensions, SteadyState, ValueOf) = (model, dimensions, steadyState, meanField.Flow.At(steadyState));
+        slopes =
+        [
+            .. meanField.Drifts.Select(drift => drift.Fold()).SelectMany((drift, row) =>
+                drift.Variables().Select(variable => (row, variable, drift.Slope(ValueOf, other => other == variable ? 1 : 0)))),
+        ];
+    }
+
+    private LinearTheory(LinearTheory other, Model model) =>
+        (this.model, dimensions, slopes, SteadyState, ValueOf) = (model, other.dimensions, other.slopes, other.SteadyState, other.ValueOf);
+
+    public double[] SteadyState { get; }
+
+    /// <summary>The value of each variable of a formula at the steady state.</summary>
+    public Func<Variable, double> ValueOf { get; }
+
+    /// <summary>The wave with k > 0 that grows fastest, or decays slowest; null if growth only falls, or only rises, with k.</summary>
+    public Peak? FastestWave => dimensions == 0 ? null : Peak.Of(GrowthRate, Wavenumbers);
+
+    /// <summary>The highest growth rate at any k, 0 included.</summary>
+    public double HighestGrowthRate =>
+        Math.Max(GrowthRate(0), dimensions == 0 ? double.MinValue : Math.Max(FastestWave?.Height ?? double.MinValue, GrowthRate(Wavenumbers.High)));
+
+    /// <summary>Whether no perturbation grows. One that neither grows nor decays, as a conserved total, does not count.</summary>
+    public bool IsStable => HighestGrowthRate <= 1e-9 * Rate;
+
+    /// <summary>A range of k that holds every length scale of the model, with room to spare.</summary>
+    public (double Low, double High) Wavenumbers
+    {
+        get
+        {
+            double[] scales =
+            [
+                .. model.Species.Where(species => species.Diffusion > 0).Select(species => Math.Sqrt(Rate / species.Diffusion)),
+                .. model.Species.Select(Speed).Where(speed => speed > 0).Select(speed => Rate / speed),
+                .. model.Kernels().Select(kernel => 2 / kernel.Radius),
+            ];
+            return (Math.Max(scales.DefaultIfEmpty(1).Min() / 300, 1e-30), Math.Min(scales.DefaultIfEmpty(1).Max() * 10, 1e30));
+        }
+    }
+
+    /// <summary>The scale of the reactions' rates.</summary>
+    private double Rate => Jacobian(0).InfinityNorm() is > 0 and < 1e100 and var norm ? norm : 1;
+
+    /// <summary>The theory about the steady state that the initial densities reach; null if the order parameter has none above 0.</summary>
+    /// <param name="fromReactions">Whether to pass over a given drift.</param>
+    public static LinearTheory? Of(Model model, Space space, bool fromReactions = false)
+    {
+        var meanField = new MeanField(model, space, fromReactions);
+        return meanField.SteadyState is [> 0, ..] state && new LinearTheory(model, space.Dimensions, meanField, state) is var theory
+            && theory.slopes.All(entry => double.IsFinite(entry.Slope)) ? theory : null;
+    }
+
+    /// <summary>The same with another diffusion constant for one species.</summary>
+    public LinearTheory WithDiffusion(int species, double diffusion) =>
+        new(this, model with { Species = model.Species.SetItem(species, model.Species[species] with { Diffusion = diffusion }) });
+
+    /// <summary>How the drifts answer a wave in each density, without transport.</summary>
+    public Matrix<double> Jacobian(double k)
+    {
+        var jacobian = CreateMatrix.Dense<double>(SteadyState.Length, SteadyState.Length);
+        foreach (var (row, variable, slope) in slopes)
+        {
+            if (variable is Neighbours neighbours)
+                jacobian[row, neighbours.Species] += slope * neighbours.Kernel.Transform(k, dimensions);
+            else
+                jacobian[row, ((Density)variable).Species] += slope;
+        }
+        return jacobian;
+    }
+
+    /// <summary>The dispersion relation: the largest real part of an eigenvalue of J(k) − Dk² − i v·k, for k along the fastest flow.</summary>
+    public double GrowthRate(double k)
+    {
+        Species fastest = model.Species.MaxBy(Speed)!;
+        var matrix = Jacobian(k).ToComplex();
+        foreach (var (index, species) in model.Species.Index())
+        {
+            double along = Speed(fastest) == 0 ? 0 : Overlap(species, fastest) / Speed(fastest);
+            matrix[index, index] -= new Complex(species.Diffusion * k * k, along * k);
+        }
+        return LargestRealPart(matrix);
+    }
+
+    public static double LargestRealPart(Matrix<Complex> m) => m.RowCount switch
+    {
+        1 => m[0, 0].Real,
+        2 => (m.Trace() + Complex.Sqrt((m[0, 0] - m[1, 1]) * (m[0, 0] - m[1, 1]) + 4 * m[0, 1] * m[1, 0])).Real / 2,
+        _ => m.Evd().EigenValues.Max(value => value.Real),
+    };
+
+    private double Speed(Species species) => Math.Sqrt(Overlap(species, species));
+
+    private double Overlap(Species one, Species other) => Enumerable.Range(0, dimensions).Sum(axis => one.Velocity[axis] * other.Velocity[axis]);
+}

@@ -7,6 +7,8 @@ Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false
 var root = new Command("mesoscope", "Runs one population model as individuals and as a Langevin equation, and says whether they agree.")
 {
     RunCommand.Create(),
+    ExplainCommand.Create(),
+    NewCommand.Create(),
     ReportCommand.Create(),
 };
 return Commands.Invoke(root, args);

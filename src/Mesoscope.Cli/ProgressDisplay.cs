@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Running;
 using Spectre.Console;
 
 namespace Mesoscope.Cli;
@@ -16,17 +17,8 @@ internal static class ProgressDisplay
             .Start(context => work(new Bar(context.AddTask("Starting", maxValue: 1))));
     }
 
-    /// <summary>A duration to two figures or so: 40 s, 12 min, 3.5 h.</summary>
-    public static string Rounded(double seconds) => seconds switch
-    {
-        < 100 => $"{Math.Ceiling(seconds)} s",
-        < 6000 => $"{Math.Round(seconds / 60)} min",
-        < 200_000 => $"{seconds / 3600:F1} h",
-        _ => $"{seconds / 86400:G3} days",
-    };
-
     private static string Describe(RoundProgress round) => Terminal.Plain($"{round.Title}: {round.Done} of {round.Total} jobs")
-        + (round.Done < round.Total && round.TimeLeft is { } left ? $", about {Rounded(left.TotalSeconds)} left" : "");
+        + (round.Done < round.Total && round.TimeLeft is { } left ? $", about {Rounded.Seconds(left.TotalSeconds)} left" : "");
 
     private sealed class Bar(ProgressTask task) : IProgress<RoundProgress>
     {

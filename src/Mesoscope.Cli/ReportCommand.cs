@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Mesoscope.Reports;
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Results;
 using Mesoscope.Studies.Toml;
@@ -18,8 +19,9 @@ internal static class ReportCommand
     /// <summary>Draws a result, and prints its verdicts and where the report is.</summary>
     public static void Present(StoredResult result, string folder)
     {
+        Report.Write(result, folder);
         VerdictTable.Print(result.Summary);
-        Terminal.Say($"Report: {Path.Combine(folder, "report.html")}");
+        Terminal.Say($"Report: {Path.Combine(folder, Report.FileName)}");
     }
 
     private static int Redraw(ParseResult arguments)

@@ -10,5 +10,6 @@ var root = new Command("mesoscope", "Runs one population model as individuals an
     ExplainCommand.Create(),
     NewCommand.Create(),
     ReportCommand.Create(),
+    WorkCommand.Create(),
 };
 return Commands.Invoke(root, args);

@@ -5,6 +5,7 @@ using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Kinds;
 using Mesoscope.Studies.Results;
 using Mesoscope.Studies.Running;
+using Mesoscope.Studies.Slurm;
 
 namespace Mesoscope.Cli;
 
@@ -28,9 +29,14 @@ internal static class RunCommand
         },
     };
 
+    private static readonly Option<bool> OnSlurm = new("--slurm")
+    {
+        Description = "Submit the jobs to Slurm and follow them. The [slurm] table sets partition, account, time and memory.",
+    };
+
     public static Command Create() => Commands
         .Create("run", "Run an experiment, or go on with it, and write its report.", "run bugs-pattern.toml", "run bugs-pattern.toml --set parameters.mu=0.5 --out out/low-mu")
-        .Takes(File, Out, Set, Threads).Does(Run);
+        .Takes(File, Out, Set, Threads, OnSlurm).Does(Run);
 
     private static int Run(ParseResult arguments, CancellationToken cancellation)
     {
@@ -40,12 +46,17 @@ internal static class RunCommand
         int threads = Preflight.Check(experiment, arguments.GetValue(Threads) ?? Environment.ProcessorCount, cancellation);
 
         using var held = FolderLock.Acquire(folder);
+        bool onSlurm = arguments.GetValue(OnSlurm);
+        if (!onSlurm)
+            OpenArrays.Close(folder, Cluster.Installed, Terminal.Warn, cancellation);
         experiment = StoredExperiment.Claim(folder, experiment);
-        using var store = JobStore.Open(folder, Terminal.Warn);
+        using var store = onSlurm ? new JobStore(folder, Terminal.Warn) : JobStore.Open(folder, Terminal.Warn);
         StoredResult result = ProgressDisplay.While(progress =>
         {
             using var writer = new ResultWriter(folder);
-            var runner = new LocalRunner(store, JobCatalog.Factory(experiment), threads, progress);
+            IJobRunner runner = onSlurm
+                ? WorkCommand.Runner(folder, experiment, store, progress, cancellation)
+                : new LocalRunner(store, JobCatalog.Factory(experiment), threads, progress);
             return writer.Finish(new ExperimentRun(experiment, runner, threads).Run(writer, cancellation));
         });
         ReportCommand.Present(result, folder);

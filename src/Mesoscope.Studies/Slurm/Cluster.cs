@@ -26,6 +26,9 @@ internal sealed partial class Cluster(CommandRunner run)
     /// <summary>As many as the default MaxArraySize allows. More would only make more files.</summary>
     private const int MostTasks = 1000;
 
+    /// <summary>The Slurm whose programs are on the PATH.</summary>
+    public static Cluster Installed { get; } = new(SlurmProgram.Run);
+
     /// <summary>The most tasks to put in an array.</summary>
     /// <exception cref="InputException">There is no Slurm that answers and takes arrays.</exception>
     public int LargestArray(CancellationToken cancellation)

@@ -14,7 +14,7 @@ internal sealed record Reply(bool Succeeded, string Output, string Errors = "")
 }
 
 /// <summary>Starts Slurm's programs from the PATH, with no shell between.</summary>
-internal static class Command
+internal static class SlurmProgram
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 

@@ -1,0 +1,170 @@
+using System.Numerics;
+using System.Reflection;
+using System.Reflection.Emit;
+using System.Runtime.Intrinsics;
+using Mesoscope.Models;
+using Mesoscope.Sampling;
+
+namespace Mesoscope.Fields.Compilation;
+
+/// <summary>Runs a listing for each of <paramref name="count"/> packs, at least one, that begin at <paramref name="sites"/>.</summary>
+internal delegate void Loop(PackBuffer[] buffers, double[] constants, ref readonly int sites, int count);
+
+/// <summary>Writes a <see cref="Loop"/> in the processor's own vectors, so that the values stay in registers at any width.</summary>
+internal sealed class LoopEmitter
+{
+    private const int PackBytes = PackBuffer.Lanes * sizeof(double);
+    private static readonly bool IsWide = Vector512.IsHardwareAccelerated;
+    private static readonly Type VectorType = IsWide ? typeof(Pack) : typeof(Vector<double>);
+    private static readonly int VectorBytes = IsWide ? PackBytes : Vector<byte>.Count;
+
+    private readonly ILGenerator il;
+    private readonly LocalBuilder[] buffers, values;
+    private readonly LocalBuilder inBatch, onLattice;
+
+    private LoopEmitter(ILGenerator il, Listing listing)
+    {
+        this.il = il;
+        buffers = [.. listing.Buffers.Select(_ => il.DeclareLocal(typeof(double).MakeByRefType()))];
+        values = [.. listing.Instructions.Select(_ => il.DeclareLocal(VectorType))];
+        (inBatch, onLattice) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
+    }
+
+    public static Loop Emit(Listing listing)
+    {
+        // The unused first argument makes the delegate a closed one, which is called without a shuffling stub.
+        Type[] arguments = [typeof(object), typeof(PackBuffer[]), typeof(double[]), typeof(int).MakeByRefType(), typeof(int)];
+        var method = new DynamicMethod("VectorProgram", null, arguments, typeof(LoopEmitter), skipVisibility: true);
+        new LoopEmitter(method.GetILGenerator(), listing).Write(listing.Instructions);
+        return method.CreateDelegate<Loop>(null);
+    }
+
+    private void Write(List<Instruction> instructions)
+    {
+        for (int buffer = 0; buffer < buffers.Length; buffer++)
+            FindBuffer(buffer);
+        foreach (var (place, constant) in instructions.Index().Where(one => one.Item.Code == Code.Constant))
+            Broadcast(constant.Which, values[place]);
+
+        Label nextPack = il.DefineLabel();
+        il.MarkLabel(nextPack);
+        FindSite();
+        for (int part = 0; part < PackBytes; part += VectorBytes)
+        {
+            foreach (var (place, instruction) in instructions.Index().Where(one => one.Item.Code != Code.Constant))
+                Write(instruction, values[place], part);
+        }
+        Advance();
+        il.Emit(OpCodes.Brtrue, nextPack);
+        il.Emit(OpCodes.Ret);
+    }
+
+    private void Write(Instruction instruction, LocalBuilder result, int part)
+    {
+        switch (instruction.Code)
+        {
+            case Code.StoreInBatch or Code.StoreOnLattice:
+                Address(instruction, part);
+                il.Emit(OpCodes.Ldloc, values[instruction.Left]);
+                il.Emit(OpCodes.Stobj, VectorType);
+                return;
+            case Code.LoadFromBatch or Code.LoadFromLattice:
+                Address(instruction, part);
+                il.Emit(OpCodes.Ldobj, VectorType);
+                break;
+            case Code.Unary:
+                CallOnPacks(PackOperations.Method((Function)instruction.Which), instruction.Left);
+                break;
+            case Code.Binary when Arithmetic((Operator)instruction.Which) is { } name:
+                il.Emit(OpCodes.Ldloc, values[instruction.Left]);
+                il.Emit(OpCodes.Ldloc, values[instruction.Right]);
+                il.Emit(OpCodes.Call, VectorType.GetMethod(name, [VectorType, VectorType])!);
+                break;
+            default:
+                CallOnPacks(PackOperations.Method((Operator)instruction.Which), instruction.Left, instruction.Right);
+                break;
+        }
+        il.Emit(OpCodes.Stloc, result);
+    }
+
+    private static string? Arithmetic(Operator op) => op switch
+    {
+        Operator.Add => "op_Addition",
+        Operator.Subtract => "op_Subtraction",
+        Operator.Multiply => "op_Multiply",
+        Operator.Divide => "op_Division",
+        _ => null,
+    };
+
+    /// <summary>A narrow vector goes in as the first lanes of a pack.</summary>
+    private void CallOnPacks(MethodInfo method, params ReadOnlySpan<int> arguments)
+    {
+        foreach (int argument in arguments)
+        {
+            il.Emit(OpCodes.Ldloc, values[argument]);
+            if (!IsWide)
+                il.Emit(OpCodes.Call, new Func<Vector<double>, Pack>(Vector512.AsVector512).Method);
+        }
+        il.Emit(OpCodes.Call, method);
+        if (!IsWide)
+            il.Emit(OpCodes.Call, new Func<Pack, Vector<double>>(Vector512.AsVector).Method);
+    }
+
+    private void Address(Instruction access, int part)
+    {
+        il.Emit(OpCodes.Ldloc, buffers[access.Which]);
+        il.Emit(OpCodes.Ldloc, access.Code is Code.LoadFromLattice or Code.StoreOnLattice ? onLattice : inBatch);
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Ldc_I4, access.Right * sizeof(double) + part);
+        il.Emit(OpCodes.Add);
+    }
+
+    /// <summary>local = ref buffers[buffer].First</summary>
+    private void FindBuffer(int buffer)
+    {
+        il.Emit(OpCodes.Ldarg_1);
+        il.Emit(OpCodes.Ldc_I4, buffer);
+        il.Emit(OpCodes.Ldelem_Ref);
+        il.Emit(OpCodes.Call, typeof(PackBuffer).GetProperty(nameof(PackBuffer.First))!.GetMethod!);
+        il.Emit(OpCodes.Stloc, buffers[buffer]);
+    }
+
+    /// <summary>local = constants[constant] in every lane</summary>
+    private void Broadcast(int constant, LocalBuilder local)
+    {
+        il.Emit(OpCodes.Ldarg_2);
+        il.Emit(OpCodes.Ldc_I4, constant);
+        il.Emit(OpCodes.Ldelem_R8);
+        il.Emit(OpCodes.Call, IsWide ? new Func<double, Pack>(Vector512.Create).Method : new Func<double, Vector<double>>(Vector.Create).Method);
+        il.Emit(OpCodes.Stloc, local);
+    }
+
+    /// <summary>onLattice = sites · 8 bytes</summary>
+    private void FindSite()
+    {
+        il.Emit(OpCodes.Ldarg_3);
+        il.Emit(OpCodes.Ldind_I4);
+        il.Emit(OpCodes.Conv_I);
+        il.Emit(OpCodes.Ldc_I4_3);
+        il.Emit(OpCodes.Shl);
+        il.Emit(OpCodes.Stloc, onLattice);
+    }
+
+    /// <summary>inBatch += one pack; sites++; leaves --count on the stack.</summary>
+    private void Advance()
+    {
+        il.Emit(OpCodes.Ldloc, inBatch);
+        il.Emit(OpCodes.Ldc_I4, PackBytes);
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Stloc, inBatch);
+        il.Emit(OpCodes.Ldarg_3);
+        il.Emit(OpCodes.Ldc_I4, sizeof(int));
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Starg_S, (byte)3);
+        il.Emit(OpCodes.Ldarg_S, (byte)4);
+        il.Emit(OpCodes.Ldc_I4_1);
+        il.Emit(OpCodes.Sub);
+        il.Emit(OpCodes.Dup);
+        il.Emit(OpCodes.Starg_S, (byte)4);
+    }
+}

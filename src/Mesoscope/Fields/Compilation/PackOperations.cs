@@ -1,0 +1,64 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Mesoscope.Models;
+using Mesoscope.Sampling;
+using static Mesoscope.Sampling.VectorMath;
+
+namespace Mesoscope.Fields.Compilation;
+
+/// <summary>The functions of a formula, on packs. Those that rates seldom hold go lane by lane.</summary>
+internal static class PackOperations
+{
+    public static MethodInfo Method(Function function) => (function switch
+    {
+        Function.Negate => Vector512.Negate,
+        Function.Abs => Vector512.Abs,
+        Function.Sqrt => Vector512.Sqrt,
+        Function.Exp => Exponential,
+        Function.Log => Logarithm,
+        Function.Sin => Sin,
+        Function.Cos => Cos,
+        Function.Tanh => Tanh,
+        _ => (Func<Pack, Pack>)Step,
+    }).Method;
+
+    /// <summary>For the operators other than + − × ÷.</summary>
+    public static MethodInfo Method(Operator op) => (op switch
+    {
+        Operator.Min => Vector512.Min,
+        Operator.Max => Vector512.Max,
+        _ => (Func<Pack, Pack, Pack>)Power,
+    }).Method;
+
+    [MethodImpl(Inline)]
+    private static Pack Step(Pack x) => Vector512.GreaterThan(x, Pack.Zero) & Pack.One;
+
+    [MethodImpl(Hot)]
+    private static Pack Exponential(Pack x) => Exp(x);
+
+    [MethodImpl(Hot)]
+    private static Pack Logarithm(Pack x)
+    {
+        Pack positive = Vector512.GreaterThan(x, Pack.Zero) & Vector512.LessThan(x, All(double.PositiveInfinity));
+        Pack otherwise = Vector512.ConditionalSelect(Vector512.Equals(x, Pack.Zero), All(double.NegativeInfinity), Vector512.Sqrt(x));
+        return Vector512.ConditionalSelect(positive, Log(x), otherwise);
+    }
+
+    private static Pack Sin(Pack x) => LaneByLane(x, x, static (a, _) => Math.Sin(a));
+
+    private static Pack Cos(Pack x) => LaneByLane(x, x, static (a, _) => Math.Cos(a));
+
+    private static Pack Tanh(Pack x) => LaneByLane(x, x, static (a, _) => Math.Tanh(a));
+
+    private static Pack Power(Pack x, Pack y) => LaneByLane(x, y, Math.Pow);
+
+    [MethodImpl(Hot)]
+    private static Pack LaneByLane(Pack x, Pack y, Func<double, double, double> function)
+    {
+        Span<double> values = stackalloc double[PackBuffer.Lanes];
+        for (int lane = 0; lane < values.Length; lane++)
+            values[lane] = function(x[lane], y[lane]);
+        return Vector512.Create<double>(values);
+    }
+}

@@ -1,0 +1,38 @@
+using Mesoscope.Models;
+
+namespace Mesoscope.Fields.Compilation;
+
+/// <summary>Turns a model's formulas into ones that a <see cref="VectorProgram"/> can run.</summary>
+internal static class Rewriting
+{
+    /// <summary>The least density in a divisor or a logarithm. Its cube is still a normal number.</summary>
+    private const double Trace = 1e-100;
+
+    /// <summary>The formula with each variable replaced.</summary>
+    public static Formula Substitute(this Formula formula, Func<Variable, Formula> replace) => formula switch
+    {
+        Variable variable => replace(variable),
+        Unary unary => new Unary(unary.Function, unary.Operand.Substitute(replace)),
+        Binary binary => new Binary(binary.Operator, binary.Left.Substitute(replace), binary.Right.Substitute(replace)),
+        _ => formula,
+    };
+
+    /// <summary>
+    /// The formula made safe on empty ground: ρφ/(ρ + φ) and ρ ln ρ take their limit 0 there, and a root reads 0 for a density
+    /// that a Runge–Kutta stage left slightly negative.
+    /// </summary>
+    public static Formula Guarded(this Formula formula) => Guard(formula, null);
+
+    private static Formula Guard(Formula formula, double? least) => formula switch
+    {
+        Variable when least is { } floor => new Binary(Operator.Max, formula, floor),
+        Unary { Function: Function.Log } log => log with { Operand = Guard(log.Operand, Trace) },
+        Unary { Function: Function.Sqrt } root => root with { Operand = Guard(root.Operand, least ?? 0) },
+        Unary unary => unary with { Operand = Guard(unary.Operand, least) },
+        Binary { Operator: Operator.Divide } ratio => Guard(ratio.Left, least) / Guard(ratio.Right, Trace),
+        Binary { Operator: Operator.Power } power =>
+            power with { Left = Guard(power.Left, power.Right is Constant { Value: < 0 } ? Trace : least ?? 0), Right = Guard(power.Right, least) },
+        Binary binary => new Binary(binary.Operator, Guard(binary.Left, least), Guard(binary.Right, least)),
+        _ => formula,
+    };
+}

@@ -1,0 +1,39 @@
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Mesoscope.Models;
+using Mesoscope.Sampling;
+
+namespace Mesoscope.Fields.Compilation;
+
+/// <summary>
+/// Formulas of <see cref="Operand"/>s, compiled into one loop over packs. The machine code is shared by all programs of the
+/// same shape, so a sweep over parameters compiles once. One program serves one thread.
+/// </summary>
+internal sealed class VectorProgram
+{
+    private static readonly ConcurrentDictionary<string, Lazy<Loop>> Loops = new();
+
+    private readonly Lazy<Loop> loop;
+    private readonly PackBuffer[] buffers;
+    private readonly double[] constants;
+
+    public VectorProgram(params IEnumerable<(Operand Target, Formula Value)> assignments)
+    {
+        var listing = new Listing(assignments);
+        string shape = new(MemoryMarshal.Cast<Instruction, char>(CollectionsMarshal.AsSpan(listing.Instructions)));
+        loop = Loops.GetOrAdd(shape, static (_, listing) => new(() => LoopEmitter.Emit(listing)), listing);
+        (buffers, constants) = ([.. listing.Buffers], [.. listing.Constants]);
+    }
+
+    /// <summary>Makes the assignments for a batch. No index is checked: every buffer must hold what is read and written.</summary>
+    /// <param name="sites">Where each pack of the batch begins on the lattice.</param>
+    /// <param name="step">The value of <see cref="StepLength"/>.</param>
+    [MethodImpl(VectorMath.Inline)]
+    public void Run(ReadOnlySpan<int> sites, double step = 0)
+    {
+        constants[0] = step;
+        if (!sites.IsEmpty)
+            loop.Value(buffers, constants, in sites[0], sites.Length);
+    }
+}

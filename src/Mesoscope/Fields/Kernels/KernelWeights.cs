@@ -1,0 +1,96 @@
+using System.Collections.Concurrent;
+using MathNet.Numerics;
+using MathNet.Numerics.Integration;
+using Mesoscope.Models;
+
+namespace Mesoscope.Fields.Kernels;
+
+/// <summary>
+/// The integral of a kernel over each cell, seen from the centre of a cell, so that the weights add up to the kernel's
+/// integral on any lattice. In a periodic box the kernel ends at half the box's length, where another image is nearer.
+/// </summary>
+internal sealed class KernelWeights
+{
+    private const int MostKept = 32;
+    private static readonly ConcurrentDictionary<(Kernel, Space), KernelWeights> Kept = new();
+    private static readonly GaussLegendreRule Rule = new(0, 1, 24);
+
+    private readonly Kernel kernel;
+    private readonly double[] weights;
+
+    private KernelWeights(Kernel kernel, Space space)
+    {
+        this.kernel = kernel;
+        Reach = ReachInCells(kernel, space);
+        var corner = new Space(space.Dimensions, 1, Reach + 1);
+        double height = kernel.Height(space.Dimensions), edge = space.Boundary == Boundary.Periodic ? space.Length / 2 : space.Length;
+        weights = new double[corner.Sites];
+        var cell = new (double From, double To)[space.Dimensions];
+        for (int site = 0; site < weights.Length; site++)
+        {
+            double mirrored = 1;
+            for (int axis = 0; axis < cell.Length; axis++)
+            {
+                int offset = corner.Index(site, axis);
+                cell[axis] = (Math.Max(offset - 0.5, 0) * space.Spacing, Math.Min((offset + 0.5) * space.Spacing, edge));
+                mirrored *= offset == 0 ? 2 : 1;
+            }
+            weights[site] = height * mirrored * Mass(cell, kernel.Reach * kernel.Reach);
+        }
+    }
+
+    /// <summary>The largest offset along an axis that has weight.</summary>
+    public int Reach { get; }
+
+    /// <summary>The weight of the cell at an offset. It is even in each coordinate, and falls with each.</summary>
+    public double this[int x, int y, int z] => weights[Math.Abs(x) + (Reach + 1) * (Math.Abs(y) + (Reach + 1) * Math.Abs(z))];
+
+    public static KernelWeights Of(Kernel kernel, Space space)
+    {
+        if (Kept.Count > MostKept)
+            Kept.Clear();
+        return Kept.GetOrAdd((kernel, space), _ => new(kernel, space));
+    }
+
+    public static int ReachInCells(Kernel kernel, Space space) => space.Dimensions == 0
+        ? 0
+        : (int)Math.Clamp(Math.Ceiling(kernel.Reach / space.Spacing - 0.5), 0, space.Boundary == Boundary.Periodic ? space.Cells / 2 : space.Cells - 1);
+
+    /// <summary>The integral of the profile over the part of a box in the positive octant that lies within a ball.</summary>
+    private double Mass((double From, double To)[] box, double squaredRadius)
+    {
+        if (box.Sum(side => side.From * side.From) >= squaredRadius)
+            return box.Length == 0 ? 1 : 0;
+        if (box.Sum(side => side.To * side.To) <= squaredRadius)
+            return box.Aggregate(1.0, (product, side) => product * Along(side.From, side.To));
+        var ((from, to), rest) = (box[0], box[1..]);
+        to = Math.Min(to, Math.Sqrt(squaredRadius));
+        if (rest.Length == 0)
+            return Along(from, to);
+
+        // The slices' mass is smooth between the points where the sphere passes a corner of the slice.
+        double[] kinks = [from, .. Corners(rest).Select(corner => Math.Sqrt(squaredRadius - corner)).Where(x => x > from && x < to).Order(), to];
+        return kinks.Zip(kinks[1..], (a, b) => Integrate(x => kernel.Profile(x) * Mass(rest, squaredRadius - x * x), a, b)).Sum();
+    }
+
+    /// <summary>The integral of the profile along one axis. Both profiles are products over the axes.</summary>
+    private double Along(double from, double to)
+    {
+        double width = Math.Sqrt(2) * kernel.Radius;
+        return kernel.Shape == KernelShape.TopHat
+            ? to - from
+            : Math.Sqrt(Math.PI) / 2 * width * (SpecialFunctions.Erfc(from / width) - SpecialFunctions.Erfc(to / width));
+    }
+
+    /// <summary>The squared distances of a box's corners from the origin.</summary>
+    private static IEnumerable<double> Corners((double From, double To)[] box) => box.Length == 0
+        ? [0]
+        : Corners(box[1..]).SelectMany(rest => new[] { rest + box[0].From * box[0].From, rest + box[0].To * box[0].To });
+
+    /// <summary>Gauss–Legendre after x = a + (b − a)(3t² − 2t³), which smooths a square root at either end.</summary>
+    private static double Integrate(Func<double, double> function, double a, double b) => Enumerable.Range(0, Rule.Order).Sum(node =>
+    {
+        double t = Rule.GetAbscissa(node);
+        return Rule.GetWeight(node) * 6 * t * (1 - t) * (b - a) * function(a + (b - a) * t * t * (3 - 2 * t));
+    });
+}

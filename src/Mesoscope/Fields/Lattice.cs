@@ -1,0 +1,120 @@
+using System.Runtime.CompilerServices;
+using Mesoscope.Models;
+using Mesoscope.Sampling;
+using static Mesoscope.Sampling.PackBuffer;
+
+namespace Mesoscope.Fields;
+
+/// <summary>
+/// Where the sites of a space lie in a buffer. Each row along x begins a pack, and a layer of ghost cells surrounds the box,
+/// so that the neighbours of every site are at ±<see cref="Stride"/>. Rows are counted as in the space, with y running fastest.
+/// </summary>
+internal sealed class Lattice
+{
+    /// <summary>How far beyond a row vector code may read.</summary>
+    private const int Slack = 64;
+
+    private readonly int[] rowStarts;
+
+    public Lattice(Space space)
+    {
+        (Space, Dimensions, Cells) = (space, space.Dimensions, space.Dimensions == 0 ? 1 : space.Cells);
+        PacksPerRow = PacksFor(Cells);
+        Pitch = (PacksPerRow + 1) * Lanes;
+        Origin = Lanes + Enumerable.Range(1, Math.Max(Dimensions - 1, 0)).Sum(Stride);
+        rowStarts = [.. Enumerable.Range(0, space.Sites / Cells).Select(row => Origin + row % Cells * Pitch + row / Cells * Stride(2))];
+        EmptyRow = Dimensions < 2 ? 0 : Lanes + Stride(Dimensions - 1) * (Cells + 2);
+    }
+
+    public Space Space { get; }
+
+    public int Dimensions { get; }
+
+    /// <summary>Along each axis; 1 in 0 dimensions.</summary>
+    public int Cells { get; }
+
+    public int PacksPerRow { get; }
+
+    /// <summary>The number of packs that hold sites.</summary>
+    public int Packs => PacksPerRow * rowStarts.Length;
+
+    /// <summary>The distance between rows, which leaves one pack for the ghost cells between them.</summary>
+    public int Pitch { get; }
+
+    /// <summary>The position of the first site.</summary>
+    public int Origin { get; }
+
+    /// <summary>In two and three dimensions, the position of a row that stays zero.</summary>
+    public int EmptyRow { get; }
+
+    /// <summary>The position of the first site of each row.</summary>
+    public ReadOnlySpan<int> RowStarts => rowStarts;
+
+    public int Stride(int axis) => axis switch { 0 => 1, 1 => Pitch, _ => Pitch * (Cells + 2) };
+
+    public PackBuffer NewBuffer() => new(Math.Max(EmptyRow, Origin) + Pitch + Slack);
+
+    /// <summary>The position of a site, given its number in the space.</summary>
+    public int PositionOf(int site) => rowStarts[site / Cells] + site % Cells;
+
+    /// <summary>The cell at a position, by its index along each axis.</summary>
+    [MethodImpl(VectorMath.Inline)]
+    public (int X, int Y, int Z) CellAt(int position)
+    {
+        var (line, x) = Math.DivRem((uint)(position - Origin), (uint)Pitch);
+        var (z, y) = Dimensions < 3 ? (0, line) : Math.DivRem(line, (uint)Cells + 2);
+        return ((int)x, (int)y, (int)z);
+    }
+
+    /// <summary>Copies values that are numbered as in the space.</summary>
+    public void CopyIn(ReadOnlySpan<double> values, PackBuffer field)
+    {
+        for (int row = 0; row < rowStarts.Length; row++)
+            values.Slice(row * Cells, Cells).CopyTo(field.Values[rowStarts[row]..]);
+    }
+
+    public void CopyOut(PackBuffer field, Span<double> values)
+    {
+        for (int row = 0; row < rowStarts.Length; row++)
+            field.Values.Slice(rowStarts[row], Cells).CopyTo(values[(row * Cells)..]);
+    }
+
+    public void Fill(PackBuffer field, double value)
+    {
+        foreach (int start in rowStarts)
+            field.Values.Slice(start, Cells).Fill(value);
+    }
+
+    /// <summary>Sets each ghost cell to the cell opposite (periodic), to the cell beside it (reflecting) or to 0 (absorbing).</summary>
+    [MethodImpl(VectorMath.Hot)]
+    public void FillGhosts(PackBuffer field, Boundary boundary)
+    {
+        Span<double> values = field.Values;
+        int cells = Cells, below = boundary == Boundary.Periodic ? cells - 1 : 0, above = cells - 1 - below;
+        if (boundary == Boundary.Absorbing)
+        {
+            // Nothing else writes to a ghost cell, unless it shares a pack with sites.
+            foreach (int start in cells % Lanes == 0 ? [] : RowStarts)
+                values[start + cells] = 0;
+            return;
+        }
+        foreach (int start in rowStarts)
+        {
+            values[start - 1] = values[start + below];
+            values[start + cells] = values[start + above];
+        }
+        Span<Pack> packs = field.Packs;
+        for (int axis = 1; axis < Dimensions; axis++)
+        {
+            int along = Stride(axis) / Lanes, across = Stride(3 - axis) / Lanes;
+            for (int layer = 0; layer < (Dimensions == 3 ? cells : 1); layer++)
+            {
+                for (int pack = Origin / Lanes + layer * across, end = pack + PacksPerRow; pack < end; pack++)
+                {
+                    packs[pack - along] = packs[pack + below * along];
+                    packs[pack + cells * along] = packs[pack + above * along];
+                }
+            }
+        }
+    }
+}

@@ -10,6 +10,7 @@ var root = new Command("mesoscope", "Runs one population model as individuals an
     ExplainCommand.Create(),
     NewCommand.Create(),
     ReportCommand.Create(),
+    AnalyzeCommand.Create(),
     WorkCommand.Create(),
 };
 return Commands.Invoke(root, args);

@@ -21,6 +21,7 @@ internal sealed class WavelengthTests
         ["one run, fast modes"] = ([64], 1, 48, _ => 0),
         ["one run, slow modes"] = ([64], 1, 48, _ => 0.9),
         ["one run, diffusing modes"] = ([64], 1, 48, k => Math.Exp(-k * k)),
+        ["one run, slowly diffusing modes"] = ([32], 1, 100, k => Math.Exp(-0.1 * k * k)),
         ["one run, frozen"] = ([64], 1, 48, _ => 1),
         ["four runs, diffusing modes"] = ([32], 4, 24, k => Math.Exp(-k * k)),
     };

@@ -4,6 +4,7 @@ using Mesoscope.Measurement.Spectra;
 using Mesoscope.Measurement.Structure;
 using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
+using Mesoscope.Theory;
 
 namespace Mesoscope.Studies.Kinds.Pattern;
 
@@ -29,7 +30,7 @@ internal sealed class PatternPlan
         Spectra = space.Sites > 1 ? Thin(Math.Max(32, Math.Min((1 << 21) / Box.Sites, (1 << 17) / Box.Cells[0]))) : [];
         Pairs = space.Sites > 1 ? Thin(Math.Clamp((1 << 19) / Box.Sites, 12, 64)) : [];
         Clusters = space is { Dimensions: 2, Sites: > 1 } ? Thin(Math.Clamp((1 << 19) / Box.Sites, 12, 32)) : [];
-        Smoothing = Clusters.Length > 0 ? Math.Max(space.Spacing, Scale(experiment.Setup) / ClusterMap.SmoothingsInWavelength) : 0;
+        Smoothing = Clusters.Length > 0 ? Math.Max(space.Spacing, Scale(model, space) / ClusterMap.SmoothingsInWavelength) : 0;
     }
 
     public Box Box { get; }
@@ -69,7 +70,10 @@ internal sealed class PatternPlan
     }
 
     /// <summary>The wavelength that the model is expected to show; 0 if it has no length of its own.</summary>
-    private static double Scale(Setup setup) => setup.Model.Kernels().Select(kernel => kernel.Radius).DefaultIfEmpty().Min();
+    private static double Scale(Model model, Space space) =>
+        LinearTheory.Of(model, space)?.FastestWave?.Wavelength is { } wavelength && wavelength < space.Length
+            ? wavelength
+            : model.Kernels().Select(kernel => kernel.Radius).DefaultIfEmpty().Min();
 
     /// <summary>At most so many samples of the window, equally spaced and ending with its last.</summary>
     private int[] Thin(int most) => [.. Window.Where((_, index) => (Window.Length - 1 - index) % ((Window.Length - 1) / most + 1) == 0)];

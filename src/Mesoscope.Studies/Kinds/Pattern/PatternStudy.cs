@@ -2,6 +2,7 @@ using Mesoscope.Levels;
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Results;
+using Mesoscope.Theory;
 
 namespace Mesoscope.Studies.Kinds.Pattern;
 
@@ -19,13 +20,22 @@ internal sealed class PatternStudy(Experiment experiment) : IStudy
         {
             Trajectory[] replicas = [.. Keys(level).Select(key => new Trajectory(outputOf(key)))];
             ensembles.Add(new(experiment, level, replicas));
-            levels.Add(new StationaryState(experiment, ensembles[^1], replicas, isStable: null, tables).Summarise());
+            levels.Add(new StationaryState(experiment, ensembles[^1], replicas, IsStable(level), tables).Summarise());
         }
         return new(
             new(levels, Verdicts.Between(levels, experiment.Tolerances.For)),
             [.. Ensemble.Tables(ensembles), .. tables.Filled],
             ensembles.SelectMany(ensemble => ensemble.Snapshots).ToDictionary());
     }
+
+    /// <summary>Whether no wave grows on the uniform state. Null if there is no such state, or if it is unstable as a whole.</summary>
+    private bool? IsStable(Level level) =>
+        LinearTheory.Of(experiment.Setup.Model, experiment.Setup.Space, fromReactions: level is Level.Individual or Level.FullLangevin) switch
+        {
+            { IsStable: true } => true,
+            { FastestWave.Height: > 0 } => false,
+            _ => null,
+        };
 
     /// <summary>Deterministic replicas differ by their perturbations, which a well-mixed system does not have.</summary>
     private IEnumerable<JobKey> Keys(Level level) =>

@@ -24,15 +24,14 @@ internal sealed class ModeTransform(Box box)
 
     private sealed class Line(int count)
     {
-        private readonly FftFlat.RealFourierTransform? fast = count > 2 && BitOperations.IsPow2(count) ? new(count) : null;
-        private readonly double[] buffer = new double[count + 2];
+        private readonly RealFourier fourier = new(count);
         private readonly Complex[] twiddles =
             [.. Enumerable.Range(0, count / 2 + 1).Select(n => Complex.FromPolarCoordinates(Math.Sqrt(2.0 / count), -Math.PI * n / (2 * count)))];
 
         public void Hartley(Span<double> line)
         {
-            line.CopyTo(buffer);
-            var spectrum = Fourier();
+            line.CopyTo(fourier.Input);
+            var spectrum = fourier.Transform();
             double scale = 1 / Math.Sqrt(count);
             line[0] = scale * spectrum[0].Real;
             for (int n = 1; n <= count / 2; n++)
@@ -42,23 +41,14 @@ internal sealed class ModeTransform(Box box)
         public void Cosine(Span<double> line)
         {
             for (int site = 0; site < count; site++)
-                buffer[site % 2 == 0 ? site / 2 : count - 1 - site / 2] = line[site];
-            var spectrum = Fourier();
+                fourier.Input[site % 2 == 0 ? site / 2 : count - 1 - site / 2] = line[site];
+            var spectrum = fourier.Transform();
             line[0] = spectrum[0].Real / Math.Sqrt(count);
             for (int n = 1; n <= count / 2; n++)
             {
                 var turned = twiddles[n] * spectrum[n];
                 (line[count - n], line[n]) = (-turned.Imaginary, turned.Real);
             }
-        }
-
-        private Span<Complex> Fourier()
-        {
-            if (fast is not null)
-                return fast.Forward(buffer);
-            Complex[] all = [.. buffer.Take(count).Select(value => (Complex)value)];
-            MathNet.Numerics.IntegralTransforms.Fourier.Forward(all, MathNet.Numerics.IntegralTransforms.FourierOptions.Matlab);
-            return all;
         }
     }
 }

@@ -3,7 +3,7 @@ namespace Mesoscope.Measurement.Spectra;
 
 /// <summary>A range of shells whose power is significantly above that on both sides.</summary>
 /// <param name="Baseline">S on the higher of the two flanks.</param>
-internal sealed record Peak(double Wavenumber, double Baseline);
+internal sealed record SpectralPeak(double Wavenumber, double Baseline);
 
 /// <summary>Tells a peak at k > 0 from the scatter of a spectrum that is flat, only falls, or only rises.</summary>
 internal static class PeakTest
@@ -15,13 +15,13 @@ internal static class PeakTest
     private const double LeastProminence = 1.05;
 
     /// <summary>The strongest significant peak, or null.</summary>
-    public static Peak? Find(SpectrumSamples samples)
+    public static SpectralPeak? Find(SpectrumSamples samples)
     {
         if (samples.IsFlat)
             return null;
         var windows = Windows(samples.Shells.Count).ToList();
         double total = windows.Sum(window => window.Weight), bestScore = double.NegativeInfinity;
-        Peak? best = null;
+        SpectralPeak? best = null;
         foreach (var (from, to, weight) in windows)
         {
             // Dividing by √k prefers a fundamental to a harmonic that is as high.

@@ -28,6 +28,9 @@ internal sealed class SpectrumSamples
     /// <summary>Below this contrast a field is flat but for round-off.</summary>
     private const double RoundOff = 1e-9;
 
+    /// <summary>Measured about its own mean, even a series that never forgets seems to hold this many independent samples.</summary>
+    private const double ApparentSamples = 6;
+
     private readonly Dictionary<(int, int), Band> bands = [];
     private readonly double[] modesAbove;
     private readonly double[][][] powerAbove;
@@ -78,7 +81,7 @@ internal sealed class SpectrumSamples
         if (samples < 8 || power == 0)
             return modes * replicas;
         double overGaussian = series.SelectMany(frames => frames).Select(value => value / power).Variance() * modes / 2;
-        double independent = overGaussian < 0.5 ? replicas / (1 - overGaussian) : samples / Autocorrelation.Inefficiency(series) - 2;
+        double independent = overGaussian < 0.5 ? replicas / (1 - overGaussian) : samples / Autocorrelation.Inefficiency(series) - ApparentSamples;
         return modes / Math.Max(1, overGaussian) * Math.Clamp(independent, replicas, samples);
     }
 

@@ -15,7 +15,7 @@ internal sealed class Wavelength
     private readonly double[] mean, positions;
     private readonly double baseline, width, summit;
 
-    private Wavelength(SpectrumSamples samples, Peak peak)
+    private Wavelength(SpectrumSamples samples, SpectralPeak peak)
     {
         (this.samples, shells, baseline) = (samples, samples.Shells, peak.Baseline);
         (mean, positions) = Average(samples.Replicas);

@@ -1,0 +1,78 @@
+using Mesoscope.Levels;
+using Mesoscope.Models;
+using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Results;
+using static System.FormattableString;
+
+namespace Mesoscope.Studies.Analysis;
+
+/// <summary>Reads points or a raster from a NumPy array.</summary>
+internal static class ArraySurvey
+{
+    public static Survey Of(NpyArray array, string path, AnalysisOptions options)
+    {
+        var origin = new Origin(path);
+        string name = Path.GetFileNameWithoutExtension(path);
+        if (options.Kind == DataKind.Decay)
+            throw origin.Error("Decay curves need the names of their columns.", "Give them as CSV.");
+        if (SetupBeside(path) is not { } setup || options is not { Kind: null, Lengths.IsEmpty: true, Spacing: null })
+            return Of(array, options, origin);
+
+        var own = options with
+        {
+            Kind = name.EndsWith("-positions", StringComparison.Ordinal) ? DataKind.Points : DataKind.Raster,
+            IsPeriodic = options.IsPeriodic || setup.Space.Boundary == Boundary.Periodic,
+            Lengths = [setup.Space.Length],
+        };
+        bool isFilm = name.EndsWith("-frames", StringComparison.Ordinal) && array.Shape is [> 0, _, ..];
+        var survey = Of(isFilm ? new(array.Shape[1..], array.Values[^(array.Values.Length / array.Shape[0])..]) : array, own, origin);
+        string note = Invariant($"The box, of length {setup.Space.Length} and {setup.Space.Boundary.Name()}, is that of the result that holds this snapshot.");
+        if (isFilm)
+            return survey with { Notes = [note, "The last frame was measured."] };
+
+        bool hasShotNoise = new[] { Level.Individual, Level.FullLangevin }.Any(level => name.StartsWith(level.Name() + "-", StringComparison.Ordinal));
+        var census = survey.Census.Points is not null
+            ? survey.Census
+            : new(survey.Census.Box, Array.ConvertAll(survey.Census.Counts, count => count * setup.Model.V), hasShotNoise);
+        return survey with { Census = census, V = setup.Model.V, Notes = [note] };
+    }
+
+    private static Survey Of(NpyArray array, AnalysisOptions options, Origin origin)
+    {
+        ImmutableArray<int> shape = [.. array.Shape.Where(size => size != 1)];
+        double[] values = array.Values;
+        if (options.Kind is DataKind.Raster or DataKind.Counts || (options.Kind is null && shape is not ([_, 2 or 3] or [2 or 3, _])))
+            return Survey.OfRaster(values, [.. shape.Reverse()], null, options, origin);
+
+        double[] Column(int first, int count, int stride) => [.. Enumerable.Range(0, count).Select(index => values[first + index * stride])];
+        return Survey.OfPoints(
+            shape switch
+            {
+                [_] => [values],
+                [var count, 2 or 3] => [.. Enumerable.Range(0, shape[1]).Select(axis => Column(axis, count, shape[1]))],
+                [2 or 3, var count] => [.. Enumerable.Range(0, shape[0]).Select(axis => Column(axis * count, count, 1))],
+                _ => throw origin.Error($"An array of the shape ({string.Join(", ", array.Shape)}) is no list of points.", "Give one row for each point."),
+            },
+            options,
+            origin);
+    }
+
+    /// <summary>The setup of the result whose folder <c>snapshots</c> holds the file, or null.</summary>
+    private static Setup? SetupBeside(string path)
+    {
+        var folder = new FileInfo(path).Directory;
+        int? point = folder?.Name is ['p', 'o', 'i', 'n', 't', '-', .. var digits] && int.TryParse(digits, out int index) ? index : null;
+        if ((point is null ? folder : folder?.Parent) is not { Name: "snapshots", Parent: { } result })
+            return null;
+        try
+        {
+            var experiment = Experiment.Load(Path.Combine(result.FullName, "experiment.toml"));
+            return point is null ? experiment.Setup : experiment.Sweep.Points.Skip(point.Value).Select(settings => experiment.With(settings).Setup).FirstOrDefault();
+        }
+        catch (InputException)
+        {
+            // It is then measured like anybody's array, and the notes say which box was assumed.
+            return null;
+        }
+    }
+}

@@ -1,0 +1,90 @@
+using Mesoscope.Measurement;
+using Mesoscope.Models;
+using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Kinds;
+using Mesoscope.Studies.Kinds.Pattern;
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Studies.Analysis;
+
+/// <summary>Measures a user's files as a study measures its levels, and compares the others with the first.</summary>
+internal static class DataAnalysis
+{
+    public const string Kind = "analysis";
+
+    /// <summary>What the one species of a file is called in tables and snapshots.</summary>
+    public const string Species = "A";
+
+    public static Findings Of(IReadOnlyList<DataFile> files, double tolerance)
+    {
+        if (files.FirstOrDefault(file => file.Survey?.Census.Box.Dimensions != files[0].Survey?.Census.Box.Dimensions) is { } unlike)
+            throw new Origin(unlike.Path).Error($"This holds {Content(unlike)}, and {files[0].Path} {Content(files[0])}.", "Analyse them one by one.");
+        var findings = files[0].Survey is null ? DecayFindings.Of(files, Names(files)) : OfSurveys(files, Names(files));
+        var tolerances = new Tolerances(tolerance, []);
+        return findings with { Point = findings.Point with { Comparisons = Verdicts.Between(findings.Point.Levels, tolerances.For) } };
+    }
+
+    /// <summary>Refuses a folder that holds the data itself, or anything but an earlier analysis that a result could replace.</summary>
+    public static void CheckFolder(string folder, IReadOnlyList<DataFile> files)
+    {
+        string inside = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)) + Path.DirectorySeparatorChar;
+        if (ResultFolder.HasResultFiles(folder)
+            && (!File.Exists(Path.Combine(folder, ResultFolder.SummaryFile)) || ResultFolder.Open(folder).Summary.Kind != Kind
+                || files.Any(file => Path.GetFullPath(file.Path).StartsWith(inside, StringComparison.Ordinal))))
+        {
+            throw new Origin(folder).Error("This folder holds files that a result could replace.", "Choose another folder with --out.");
+        }
+    }
+
+    /// <summary>Writes an ordinary result in place of any earlier one. The caller has checked the folder, and holds its lock.</summary>
+    public static StoredResult Write(Findings findings, IReadOnlyList<DataFile> files, string folder)
+    {
+        foreach (string table in PatternTables.Names.Concat(DecayFindings.TableNames).Select(name => ResultFolder.TablePath(folder, name)))
+            Disk.Writing(table, () => File.Delete(table));
+        using var writer = new ResultWriter(folder);
+        foreach (var table in findings.Tables)
+            writer.Add(table);
+        foreach (var (name, array) in findings.Arrays)
+            writer.Add(name, array);
+        return writer.Finish(new($"Analysis of {string.Join(" and ", files.Select(file => Path.GetFileName(file.Path)))}", Kind, [findings.Point]));
+    }
+
+    private static Findings OfSurveys(IReadOnlyList<DataFile> files, string[] names)
+    {
+        SurveyAnalysis[] analyses = [.. files.Select(file => new SurveyAnalysis(file.Survey!))];
+        var (tables, smoothing) = (new PatternTables(), analyses.Max(analysis => analysis.Smoothing));
+        LevelResult[] levels = [.. analyses.Select((analysis, index) => analysis.Summarise(names[index], Species, smoothing, tables))
+            .Zip(files, (level, file) => level with { Notes = [.. file.Notes, .. level.Notes] })];
+        Box widest = files.Select(file => file.Survey!.Census.Box).MaxBy(box => box.Lengths[0])!;
+        return new(
+            new(levels, [])
+            {
+                Species = [Species],
+                Space = new(widest.Dimensions, widest.Lengths[0], widest.Cells[0], widest.IsPeriodic ? Boundary.Periodic : Boundary.Reflecting),
+            },
+            [.. tables.Filled],
+            names.Zip(files).ToDictionary(each => $"{each.First}-{Species}", each => Picture(each.Second.Survey!, widest.Lengths[0])));
+    }
+
+    /// <summary>The densities. Pictures share one scale of length, so a narrower map is filled out with NaN.</summary>
+    private static NpyArray Picture(Survey survey, double width)
+    {
+        var box = survey.Census.Box;
+        int cells = box.Cells[0], columns = (int)Math.Min(Math.Round(width / box.Spacing(0)), 8.0 * cells);
+        var values = new double[box.Sites / cells * columns];
+        Array.Fill(values, double.NaN);
+        foreach (var (site, count) in survey.Census.Counts.Index())
+            values[site / cells * columns + site % cells] = count * box.Sites / box.Volume / survey.V - survey.Lift;
+        return new([.. box.Cells.SetItem(0, columns).Reverse()], values, IsSingle: true);
+    }
+
+    /// <summary>The files' names without their extensions, numbered if they are alike.</summary>
+    private static string[] Names(IReadOnlyList<DataFile> files)
+    {
+        string[] names = [.. files.Select(file => Path.GetFileNameWithoutExtension(file.Path) is { Length: > 0 and < 200 } name ? name : "data")];
+        return names.Distinct(StringComparer.OrdinalIgnoreCase).Count() == names.Length ? names : [.. names.Select((name, index) => $"{name}-{index + 1}")];
+    }
+
+    private static string Content(DataFile file) => file.Survey is { } survey ? $"a map in {survey.Census.Box.Dimensions} dimension(s)" : "decay curves";
+}

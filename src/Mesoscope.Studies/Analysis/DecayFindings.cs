@@ -1,0 +1,55 @@
+using MathNet.Numerics.Statistics;
+using Mesoscope.Measurement.Scaling;
+using Mesoscope.Models;
+using Mesoscope.Studies.Kinds;
+using Mesoscope.Studies.Kinds.Critical;
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Studies.Analysis;
+
+/// <summary>The critical point and the exponents of users' decay curves, with the tables that a critical study has.</summary>
+internal static class DecayFindings
+{
+    public static IEnumerable<string> TableNames => ["series", "slopes"];
+
+    /// <param name="names">Of the files.</param>
+    public static Findings Of(IReadOnlyList<DataFile> files, string[] names)
+    {
+        string control = files[0].Decays[0].ControlName;
+        Table series = new("series", control.StartsWith("parameters.", StringComparison.Ordinal) ? control : "control", "level", "species", "time", "mean", "sd", "replicas");
+        var (slopes, levels) = (CriticalTables.Slopes([]), new List<LevelResult>());
+        foreach (var (file, fileName) in files.Zip(names))
+        {
+            foreach (var set in file.Decays)
+            {
+                string name = set.Level.Length == 0 ? fileName : files.Count == 1 ? set.Level : $"{fileName}-{set.Level}";
+                DecayCurve[][] points = [.. set.Curves.GroupBy(curve => curve.Control).OrderBy(point => point.Key).Select(point => point.ToArray())];
+                var (level, ownSlopes) = DecayAnalysis.Of(name, [.. points.Select(replicas => Measure(replicas, name, file, series))]);
+                levels.Add(level with { Notes = [.. file.Notes, .. level.Notes] });
+                foreach (var row in ownSlopes.Rows)
+                    slopes.Add(row.Cells);
+            }
+        }
+        return new(new(levels, []) { Species = [DataAnalysis.Species] }, [series, slopes], new Dictionary<string, NpyArray>());
+    }
+
+    /// <summary>The local slopes at one control value. Its mean curve goes into the table, where a given error stands as the sd of one replica.</summary>
+    private static SlopeCurve Measure(DecayCurve[] replicas, string level, DataFile file, Table series)
+    {
+        var (control, times, means, errors) = replicas.MaxBy(curve => curve.Times.Length)!;
+
+        // A run that died out need not be listed any further.
+        double[][] densities = Array.ConvertAll(replicas, curve =>
+            times.AsSpan().StartsWith(curve.Times) && (curve.Times.Length == times.Length || curve.Densities[^1] == 0)
+                ? (double[])[.. curve.Densities, .. new double[times.Length - curve.Times.Length]]
+                : throw new Origin(file.Path).Error(
+                    FormattableString.Invariant($"The replicas at the control value {control} have different times."),
+                    "Give all at the same times; one that dies out may end with a density of 0."));
+        foreach (var (sample, time) in times.Index())
+        {
+            var (mean, deviation) = densities.Select(replica => replica[sample]).MeanStandardDeviation();
+            series.Add(control, level, DataAnalysis.Species, time, mean, replicas.Length > 1 ? deviation : errors[sample], replicas.Length);
+        }
+        return replicas.Length > 1 ? SlopeCurve.FromReplicas(control, times, densities) : SlopeCurve.FromMeans(control, times, means, errors);
+    }
+}

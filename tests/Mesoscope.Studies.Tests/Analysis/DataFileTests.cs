@@ -1,0 +1,117 @@
+using System.Text;
+using Mesoscope.Models;
+using Mesoscope.Studies.Analysis;
+using static System.FormattableString;
+
+namespace Mesoscope.Studies.Tests.Analysis;
+
+internal sealed class DataFileTests
+{
+    private static readonly (double X, double Y)[] Points = [.. Enumerable.Range(0, 30).Select(i => (i * 7 % 31 + 0.25, i * i % 17 + 0.5))];
+
+    [TestCase("x,y", "{0},{1}")]
+    [TestCase("", "{0},{1}")]
+    [TestCase("0,1", "{0},{1}")]
+    [TestCase("Y , X", "{1} , {0}")]
+    [TestCase("x;y", "{2};{3}")]
+    [TestCase("sep=;\nx;y", "{2};{3};")]
+    [TestCase("x\ty", "{2}\t{3}")]
+    [TestCase("  x (m)   y (m)", "  {0}   {1}")]
+    [TestCase("", "{2} {3}")]
+    [TestCase("\"x\",\"y\"", "\"{2}\",\"{3}\"")]
+    [TestCase("Plot 7, north slope\n,\nX [m],Y [m]", "{0},{1}\n,")]
+    [TestCase("x,y\nm,m", "{0},{1}\n# a remark")]
+    [TestCase("# y x", "{1} {0}")]
+    [TestCase(",x,y", "{4},{0},{1}")]
+    [TestCase("\"x\" \"y\"", "\"{5}\" {0} {1}")]
+    [TestCase("ID,name,Easting,Northing,height", "{4},\"oak, red\",{0},{1},3.{4}")]
+    public void PointsAreReadHoweverTheyAreWritten(string header, string row)
+    {
+        string Comma(double x) => Invariant($"{x}").Replace('.', ',');
+        var rows = Points.Select((point, index) => string.Format(null, row, point.X, point.Y, Comma(point.X), Comma(point.Y), index, index + 1));
+        var read = Read($"{header}\n{string.Join('\n', rows)}", new() { Lengths = [32] }).Survey!.Census.Points!.Coordinates;
+        Assert.That(read[0].Zip(read[1]), Is.EqualTo(Points));
+    }
+
+    [TestCase("", "{0}")]
+    [TestCase("Biomass, 2019", "{0}")]
+    [TestCase(",0,1,2,3,4,5,6,7,8", "{1},{0}")]
+    [TestCase("0,1,2,3,4,5,6,7,8", "{0}")]
+    [TestCase("\"\",\"V1\",\"V2\",\"V3\",\"V4\",\"V5\",\"V6\",\"V7\",\"V8\",\"V9\"", "\"{1}\",{0}")]
+    public void AMatrixIsARasterWithXAlongItsRows(string header, string row)
+    {
+        var rows = Enumerable.Range(0, 10).Select(y => string.Format(null, row, string.Join(',', Enumerable.Range(9 * y + 5, 9)), y));
+        var census = Read($"{header}\n{string.Join('\n', rows)}").Survey!.Census;
+        Assert.That(census.Box.Cells, Is.EqualTo(new[] { 9, 10 }));
+        Assert.That(census.Counts, Is.EqualTo(Enumerable.Range(5, 90)));
+    }
+
+    [Test]
+    public void RowsOnAGridAreARasterWithItsSpacing()
+    {
+        var rows = from x in Enumerable.Range(0, 8) from y in Enumerable.Range(0, 9) select Invariant($"{10 + 2 * x},{y * 2},{x + 8 * y}");
+        var census = Read($"x,y,cover\n{string.Join('\n', rows)}").Survey!.Census;
+        Assert.That(census.Box.Lengths, Is.EqualTo(new[] { 16, 18 }));
+        Assert.That(census.Counts, Is.EqualTo(Enumerable.Range(0, 72).Select(value => 4 * value)));
+    }
+
+    [TestCase("a,t,rho\n0.1,2,0.25\n0.1,1,0.5\n0.2,1,0.75\n0.2,2,0.5", double.NaN)]
+    [TestCase("Time;a = 0,1;a = 0,2\n1;0,5;0,75\n2;0,25;0,5", double.NaN)]
+    [TestCase("t,0.1,0.2\n1,0.5,0.75\n2,0.25,0.5", double.NaN)]
+    [TestCase("L,mu,time,density,density_error\n64,0.1,1,0.5,0.01\n64,0.1,2,0.25,0.01\n64,0.2,1,0.75,0.01\n64,0.2,2,0.5,0.01", 0.01)]
+    [TestCase("parameters.x,level,species,time,mean,sd,replicas\n0.1,langevin,A,1,0.5,0.02,4\n0.1,langevin,A,2,0.25,0.02,4\n"
+        + "0.1,langevin,W,1,9,0,4\n0.2,langevin,A,1,0.75,0.02,4\n0.2,langevin,A,2,0.5,0.02,4", 0.01)]
+    public void DecayCurvesAreReadInLongAndInWideForm(string text, double error)
+    {
+        var curves = Read(text).Decays.Single().Curves;
+        Assert.That(curves.Select(curve => curve.Control), Is.EqualTo(new[] { 0.1, 0.2 }));
+        Assert.That(curves.SelectMany(curve => curve.Densities), Is.EqualTo(new[] { 0.5, 0.25, 0.75, 0.5 }));
+        Assert.That(curves.SelectMany(curve => curve.Errors), Is.All.EqualTo(error));
+    }
+
+    [TestCase("", "no data")]
+    [TestCase("just\nwords", "no table")]
+    [TestCase("x,y\n1,5,2,5\n3,5,4,5", "data:2: This row has 4 fields")]
+    [TestCase("x;y\n1,5;2.5\n3,5;4", "data:2: 1,5 has a comma")]
+    [TestCase("x,y\n1.5,2\n3,four\n5,6\n7,8\n9,1\n2,2", "data:3: \"four\" is not")]
+    [TestCase("x,y\n1.5,2O\n3,4\n5,6", "data:2: \"2O\" is not")]
+    [TestCase("1.5\n2.5\n4", "could be points, a raster or decay curves")]
+    [TestCase("lon,lat\n1.5,2\n3,4\n9,6", "not lengths")]
+    [TestCase("x,y,t\n1.5,2,0\n3,4,0\n9,6,1", "more than one time")]
+    [TestCase("a,b,t,rho\n1,1,1,1\n2,2,1,1", "could each be the control")]
+    [TestCase("t,rho\n1,1\n1,2", "data:3: Line 2 has the same time")]
+    public void WhatCannotBeReadIsRefusedByItsCause(string text, string cause) =>
+        Assert.That(() => Read(text), Throws.TypeOf<InputException>().With.Message.Contains(cause));
+
+    [Test]
+    public void ADamagedFileGivesAResultOrAClearError()
+    {
+        var random = new Random(1);
+        string[] intact =
+        [
+            "x,y\n" + string.Join('\n', Points.Select(point => Invariant($"{point.X},{point.Y}"))),
+            string.Join('\n', Enumerable.Range(0, 9).Select(y => string.Join(';', Enumerable.Range(y, 9)))),
+            "a t rho error\n" + string.Join('\n', Enumerable.Range(0, 24).Select(i => Invariant($"{i / 8} {1 << i % 8} {1.0 / (1 + i % 8):G3} 0.01"))),
+        ];
+        int measured = 0;
+        for (int trial = 0; trial < 300; trial++)
+        {
+            char[] text = [.. intact[trial % 3]];
+            for (int change = random.Next(4); change >= 0; change--)
+                text[random.Next(text.Length)] = "0019.,;\t \n\"-e#x"[random.Next(15)];
+            try
+            {
+                var level = DataAnalysis.Of([Read(new(text))], tolerance: 0.05).Point.Levels[0];
+                Assert.That(level.Quantities.Values.Select(quantity => quantity.Estimate?.Value + quantity.Estimate?.Error), Has.None.NaN, new string(text));
+                measured++;
+            }
+            catch (InputException error)
+            {
+                Assert.That(error.Message, Does.StartWith("data"));
+            }
+        }
+        Assert.That(measured, Is.InRange(30, 270));
+    }
+
+    private static DataFile Read(string text, AnalysisOptions? options = null) => DataFile.Of(Encoding.UTF8.GetBytes(text), "data", options ?? new());
+}

@@ -88,8 +88,13 @@ internal sealed class FolderLock : IDisposable
         }
     }
 
+    /// <summary>Writes over the old text, so that no reader finds the file empty and takes the folder for free.</summary>
     private void Beat() => IgnoringRefusal(() =>
-        File.WriteAllText(ownerPath, $"{Environment.MachineName}\n{Environment.ProcessId}\n{Guid.NewGuid()}\n"));
+    {
+        using var file = new FileStream(ownerPath, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite);
+        file.Write(System.Text.Encoding.UTF8.GetBytes($"{Environment.MachineName}\n{Environment.ProcessId}\n{Guid.NewGuid()}\n"));
+        file.SetLength(file.Position);
+    });
 
     private sealed record Owner(string Host, int ProcessId, string Beat)
     {

@@ -8,7 +8,7 @@ internal sealed class JobStore : IJobStore, IDisposable
     private readonly Lock gate = new();
     private readonly Dictionary<JobId, Pack.Place> places = [];
     private readonly Dictionary<string, Pack> others = [];
-    private readonly string folder, prefix;
+    private readonly string folder;
     private readonly Action<string> warn;
     private readonly PackWriter writer;
     private readonly Pack own;
@@ -17,11 +17,11 @@ internal sealed class JobStore : IJobStore, IDisposable
     /// <param name="prefix">Only packs whose names start so are read and written, which spares a task the packs of all others.</param>
     public JobStore(string resultFolder, Action<string> warn, string prefix = "")
     {
-        (folder, this.warn, this.prefix) = (FolderIn(resultFolder), warn, prefix);
+        (folder, this.warn) = (FolderIn(resultFolder), warn);
         writer = new PackWriter(Path.Combine(folder, $"{prefix}{RandomNumberGenerator.GetHexString(12, lowercase: true)}.pack"));
         own = new Pack(writer.FilePath);
         Checkpoints = new Checkpoints(Path.Combine(folder, "checkpoints"), warn);
-        Refresh();
+        Refresh(prefix);
     }
 
     public Checkpoints Checkpoints { get; }
@@ -60,8 +60,8 @@ internal sealed class JobStore : IJobStore, IDisposable
             writer.Flush();
     }
 
-    /// <summary>Takes in what other processes have stored since the last look.</summary>
-    public void Refresh()
+    /// <summary>Takes in what other processes have stored since the last look, in packs whose names start so.</summary>
+    public void Refresh(string prefix)
     {
         lock (gate)
         {

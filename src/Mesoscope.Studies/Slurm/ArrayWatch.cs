@@ -8,7 +8,7 @@ namespace Mesoscope.Studies.Slurm;
 internal sealed record TaskEnding(string Log, string? State, TaskNote Note, IReadOnlyList<JobKey> Undone, bool FinishedSome);
 
 /// <summary>Follows the tasks of one array until each is accounted for.</summary>
-internal sealed class ArrayWatch(Submission submission)
+internal sealed class ArrayWatch(Submission submission, ClusterLimits limits)
 {
     /// <summary>How late a shared file system may show a file. NFS keeps a folder's attributes for up to 60 seconds.</summary>
     public static readonly TimeSpan LateFiles = TimeSpan.FromSeconds(75);
@@ -18,6 +18,9 @@ internal sealed class ArrayWatch(Submission submission)
 
     private readonly HashSet<int> open = [.. Enumerable.Range(0, submission.Shares.Count)];
     private readonly Dictionary<int, TimeSpan> endedAt = [];
+
+    // Until squeue has listed an array or it is old, it may still be on its way from an sbatch whose caller was killed.
+    private bool hasArrived = DateTime.UtcNow - File.GetLastWriteTimeUtc(submission.ScriptPath) > 4 * LateFiles;
 
     public Submission Submission => submission;
 
@@ -34,9 +37,10 @@ internal sealed class ArrayWatch(Submission submission)
 
     /// <summary>The tasks that are newly accounted for.</summary>
     /// <param name="queue">Null if squeue failed; files alone can then tell that a task is over.</param>
-    public List<TaskEnding> Update(Dictionary<(string, int), QueuedTask>? queue, Func<JobKey, bool> isDone, TimeSpan now)
+    public List<TaskEnding> Update(Dictionary<(string Name, int Task), QueuedTask>? queue, Func<JobKey, bool> isDone, TimeSpan now)
     {
         List<TaskEnding> endings = [];
+        hasArrived |= queue?.Keys.Any(task => task.Name == submission.Name) ?? false;
         foreach (int task in open.Order().ToList())
         {
             var queued = queue?.GetValueOrDefault((submission.Name, task));
@@ -50,8 +54,7 @@ internal sealed class ArrayWatch(Submission submission)
             if (!finished && queued is { HasEnded: false })
                 continue;
             var note = TaskNote.Load(submission.NotePath(task));
-            var grace = queued is null or { State: "COMPLETED" } ? LateFiles : AfterFailure;
-            if (finished || note.Failure is not null || (queue is not null && now - endedAt[task] >= grace))
+            if (finished || note.Failure is not null || (queue is not null && now - endedAt[task] >= Grace(queued)))
             {
                 List<JobKey> undone = finished ? [] : [.. share.Where(key => !isDone(key))];
                 endings.Add(new TaskEnding(submission.LogPath(task), queued?.State, note, undone, undone.Count < share.Length));
@@ -61,4 +64,12 @@ internal sealed class ArrayWatch(Submission submission)
         }
         return endings;
     }
+
+    /// <summary>Where Slurm lists ended tasks for long enough, one that it does not list never ran or ended long ago.</summary>
+    private TimeSpan Grace(QueuedTask? ended) => ended switch
+    {
+        null => hasArrived && limits.MinJobAge >= LateFiles ? AfterFailure : LateFiles,
+        { State: "COMPLETED" } => LateFiles,
+        _ => AfterFailure,
+    };
 }

@@ -17,6 +17,11 @@ internal sealed record QueuedTask(string State, string Reason)
         State == "PENDING" && Reason is not ("" or "None" or "Priority" or "Resources" or "JobArrayTaskLimit" or "BeginTime");
 }
 
+/// <summary>How a cluster is set up.</summary>
+/// <param name="LargestArray">The most tasks to put in an array.</param>
+/// <param name="MinJobAge">How long, at least, squeue still lists a task that has ended; zero if that is not known.</param>
+internal sealed record ClusterLimits(int LargestArray, TimeSpan MinJobAge = default);
+
 /// <summary>What came of a submission.</summary>
 internal enum Admission { Accepted, Unknown, TooManyTasks }
 
@@ -29,20 +34,21 @@ internal sealed partial class Cluster(CommandRunner run)
     /// <summary>The Slurm whose programs are on the PATH.</summary>
     public static Cluster Installed { get; } = new(SlurmProgram.Run);
 
-    /// <summary>The most tasks to put in an array.</summary>
     /// <exception cref="InputException">There is no Slurm that answers and takes arrays.</exception>
-    public int LargestArray(CancellationToken cancellation)
+    public ClusterLimits Limits(CancellationToken cancellation)
     {
         var reply = run("scontrol", ["show", "config"], cancellation);
         if (reply is not { Succeeded: true })
         {
             // Some clusters keep scontrol from their users.
             var queue = run("squeue", ["--noheader", "--name=mesoscope"], cancellation) ?? throw Missing("squeue");
-            return queue.Succeeded ? MostTasks : throw Error($"Slurm does not answer ({queue.Complaint}).");
+            return queue.Succeeded ? new ClusterLimits(MostTasks) : throw Error($"Slurm does not answer ({queue.Complaint}).");
         }
-        int largest = ArrayLimit().Matches(reply.Output).Select(limit => int.Parse(limit.Groups[1].Value, CultureInfo.InvariantCulture))
-            .Append(MostTasks).Min();
-        return largest > 0 ? largest : throw Error("This cluster takes no job arrays (MaxArraySize = 0).");
+        int largest = ArrayLimit().Matches(reply.Output).Select(limit => Number(limit.Groups[1])).Append(MostTasks).Min();
+        int age = MinJobAge().Match(reply.Output) is { Success: true } match ? Number(match.Groups[1]) : 0;
+        return largest > 0
+            ? new ClusterLimits(largest, TimeSpan.FromSeconds(age))
+            : throw Error("This cluster takes no job arrays (MaxArraySize = 0).");
     }
 
     /// <exception cref="InputException">Slurm refused the array for good.</exception>
@@ -101,11 +107,12 @@ internal sealed partial class Cluster(CommandRunner run)
     [
         .. IndexRange().Matches(text.Split('%')[0]).SelectMany(range =>
         {
-            int first = int.Parse(range.Groups[1].Value, CultureInfo.InvariantCulture);
-            int last = range.Groups[2].Success ? int.Parse(range.Groups[2].Value, CultureInfo.InvariantCulture) : first;
+            int first = Number(range.Groups[1]), last = range.Groups[2].Success ? Number(range.Groups[2]) : first;
             return Enumerable.Range(first, Math.Clamp(last - first + 1, 0, MostTasks));
         }),
     ];
+
+    private static int Number(Group digits) => int.Parse(digits.Value, CultureInfo.InvariantCulture);
 
     private static InputException Missing(string program) => Error($"--slurm needs Slurm, and {program} is not on the PATH.");
 
@@ -114,6 +121,9 @@ internal sealed partial class Cluster(CommandRunner run)
 
     [GeneratedRegex(@"(?:MaxArraySize|max_array_tasks)\s*=\s*([0-9]{1,9})", RegexOptions.IgnoreCase)]
     private static partial Regex ArrayLimit();
+
+    [GeneratedRegex(@"MinJobAge\s*=\s*([0-9]{1,9})")]
+    private static partial Regex MinJobAge();
 
     [GeneratedRegex("([0-9]{1,9})(?:-([0-9]{1,9}))?")]
     private static partial Regex IndexRange();

@@ -21,7 +21,7 @@ internal sealed class SlurmRunner : IJobRunner
     private readonly List<ArrayWatch> arrays;
     private readonly Dictionary<JobKey, int> fruitlessTries = [];
     private readonly HashSet<string> told = [];
-    private int largestArray;
+    private ClusterLimits limits;
 
     // The time spent in waiting, which unlike the clock stands still while the machine sleeps.
     private TimeSpan now, lastAnswer;
@@ -31,8 +31,8 @@ internal sealed class SlurmRunner : IJobRunner
     public SlurmRunner(string resultFolder, JobStore store, Cluster cluster, Action<string> warn, CancellationToken cancellation)
     {
         (this.resultFolder, this.store, this.cluster, this.warn) = (resultFolder, store, cluster, warn);
-        largestArray = cluster.LargestArray(cancellation);
-        arrays = OpenArrays.Load(resultFolder, cluster, warn, cancellation).ConvertAll(submission => new ArrayWatch(submission));
+        limits = cluster.Limits(cancellation);
+        arrays = OpenArrays.Load(resultFolder, cluster, warn, cancellation).ConvertAll(array => new ArrayWatch(array, limits));
     }
 
     public required SlurmSettings Settings { get; init; }
@@ -80,7 +80,7 @@ internal sealed class SlurmRunner : IJobRunner
         if (arrays.Count > 0)
         {
             var queue = Query(cancellation);
-            store.Refresh();
+            arrays.ForEach(array => store.Refresh(array.Submission.Name));
             var endings = arrays.SelectMany(array => array.Update(queue, store.Contains, now)).ToList();
             foreach (var array in arrays.Where(array => array.AwaitsFiles(now)))
                 WarnOnce($"Waiting up to {ArrayWatch.LateFiles.TotalSeconds} s for the files of {array.Submission.Name}.");
@@ -150,25 +150,29 @@ internal sealed class SlurmRunner : IJobRunner
         int cap = Settings.MaxRunning ?? int.MaxValue, room = cap - arrays.Sum(array => array.MayRun);
         if (keys.Count == 0 || room <= 0)
             return;
-        int tasks = Math.Min(Packing.TaskCount(keys.Count, SecondsEach(keys), Settings.Threads), largestArray);
+        int tasks = Math.Min(Packing.TaskCount(keys.Count, SecondsEach(keys), Settings.Threads), limits.LargestArray);
         if (room < Math.Min(tasks, cap))
             return;
+        Submit(Submission.Deal(resultFolder, keys, tasks, Math.Min(tasks, room)), keys.Count, cancellation);
+    }
 
-        var array = new ArrayWatch(Submission.Deal(resultFolder, keys, tasks, Math.Min(tasks, room)));
-        string name = array.Submission.Name;
-        array.Submission.Save(Worker);
+    private void Submit(Submission submission, int jobs, CancellationToken cancellation)
+    {
+        var (name, tasks) = (submission.Name, submission.Shares.Count);
+        submission.Save(Worker);
+        var array = new ArrayWatch(submission, limits);
         arrays.Add(array);
         try
         {
-            switch (cluster.Submit(array.Submission, Settings, cancellation))
+            switch (cluster.Submit(submission, Settings, cancellation))
             {
                 case Admission.Accepted:
-                    Say?.Invoke($"Submitted {Count(keys.Count, "job")} in {Count(tasks, "task")} as {name}.");
+                    Say?.Invoke($"Submitted {Count(jobs, "job")} in {Count(tasks, "task")} as {name}.");
                     if (told.Add(PickingUp))
                         Say?.Invoke(PickingUp);
                     break;
                 case Admission.TooManyTasks:
-                    largestArray = tasks / 2;
+                    limits = limits with { LargestArray = tasks / 2 };
                     Retire(array);
                     break;
                 case Admission.Unknown:

@@ -80,7 +80,7 @@ internal sealed class JobStoreTests : FolderFixture
         Assert.That(Keys.Count(watcher.Contains), Is.EqualTo(1));
 
         File.WriteAllBytes(path, bytes);
-        watcher.Refresh();
+        watcher.Refresh(prefix: "");
         watcher.Mend();
         WalkJob.AssertOutputs(Keys, watcher.Read);
         Assert.That(Warnings, Is.Empty);

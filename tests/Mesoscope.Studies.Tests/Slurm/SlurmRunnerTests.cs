@@ -154,6 +154,19 @@ internal sealed class SlurmRunnerTests : FolderFixture
         Assert.That(slurm.Submitted, Has.One.Items);
     }
 
+    [TestCase("MinJobAge = 300 sec", 60, ExpectedResult = false)]
+    [TestCase("MinJobAge = 300 sec", 0, ExpectedResult = true)]
+    [TestCase("MinJobAge = 2 sec", 60, ExpectedResult = true)]
+    public bool ForgottenTasksAreAwaitedOnlyIfTheirFilesCanStillCome(string config, int minutesAgo)
+    {
+        slurm.Config = config;
+        SubmitAndLogOut();
+        File.SetLastWriteTimeUtc(Files("*.sh").Single(), DateTime.UtcNow.AddMinutes(-minutesAgo));
+        slurm.Tasks.Clear();
+        Run(Keys);
+        return Warnings.Any(warning => warning.StartsWith("Waiting", StringComparison.Ordinal));
+    }
+
     [Test]
     public void ASqueueThatFailsIsNotTakenForTasksThatAreGone()
     {
@@ -228,7 +241,7 @@ internal sealed class SlurmRunnerTests : FolderFixture
 
     [Test]
     public void WithoutSlurmTheErrorSaysSo() => Assert.That(
-        () => new Cluster((_, _, _) => null).LargestArray(default), Throws.TypeOf<InputException>().With.Message.Contains("needs Slurm"));
+        () => new Cluster((_, _, _) => null).Limits(default), Throws.TypeOf<InputException>().With.Message.Contains("needs Slurm"));
 
     private Action<TimeSpan> RunPendingAfter(int minutes) => now =>
     {

@@ -1,11 +1,8 @@
 using System.CommandLine;
 using Mesoscope.Levels;
 using Mesoscope.Studies.Experiments;
-using Mesoscope.Studies.Jobs;
-using Mesoscope.Studies.Kinds;
 using Mesoscope.Studies.Results;
 using Mesoscope.Studies.Running;
-using Mesoscope.Studies.Slurm;
 
 namespace Mesoscope.Cli;
 
@@ -45,20 +42,12 @@ internal static class RunCommand
         var experiment = Experiment.Load(file, arguments.GetValue(Set) ?? []);
         int threads = Preflight.Check(experiment, arguments.GetValue(Threads) ?? Environment.ProcessorCount, cancellation);
 
-        using var held = FolderLock.Acquire(folder);
         bool onSlurm = arguments.GetValue(OnSlurm);
-        if (!onSlurm)
-            OpenArrays.Close(folder, Cluster.Installed, Terminal.Warn, cancellation);
-        experiment = StoredExperiment.Claim(folder, experiment);
-        using var store = onSlurm ? new JobStore(folder, Terminal.Warn) : JobStore.Open(folder, Terminal.Warn);
-        StoredResult result = ProgressDisplay.While(progress =>
-        {
-            using var writer = new ResultWriter(folder);
-            IJobRunner runner = onSlurm
-                ? WorkCommand.Runner(folder, experiment, store, progress, cancellation)
-                : new LocalRunner(store, JobCatalog.Factory(experiment), threads, progress);
-            return writer.Finish(new ExperimentRun(experiment, runner, threads).Run(writer, cancellation));
-        });
+        using var run = new FolderRun(folder, experiment, onSlurm, Terminal.Warn, cancellation);
+        StoredResult result = ProgressDisplay.While(progress => run.Complete(
+            onSlurm ? WorkCommand.Runner(folder, run.Experiment, run.Store, progress, cancellation) : run.Local(threads, progress),
+            threads,
+            cancellation));
         ReportCommand.Present(result, folder);
 
         var failed = result.Summary.Points.Where(point => point.Levels.Any(level => level.Outcome == Outcome.Failed)).ToList();

@@ -26,15 +26,16 @@ internal sealed record ModelFile(string Text, TomlDocument Document, ModelDefini
     }
 
     /// <param name="file">The name for messages.</param>
-    public static ModelFile Parse(string text, string file)
+    public static ModelFile Parse(string text, string file) => Of(TomlReader.Read(text, file), text);
+
+    public static ModelFile Of(TomlDocument document, string text)
     {
-        var document = TomlReader.Read(text, file);
         var root = document.Root("name", "individuals", "capacity", "order_parameter", "reactions", "parameters", "species");
         Section parameters = root.Table("parameters"), species = root.Table("species");
         if (parameters.Keys.Skip(Limits.Parameters).Concat(species.Keys.Skip(Limits.Species)).Any())
             throw root.Origin.Error($"The model has more than {Limits.Parameters} parameters or {Limits.Species} species.", "Remove some.");
 
-        return new(text, document, new(root.Text("name") ?? Path.GetFileNameWithoutExtension(file))
+        return new(text, document, new(root.Text("name") ?? Path.GetFileNameWithoutExtension(document.File))
         {
             Origin = root.Origin,
             Habitat = root.Choice<Habitat>("individuals") ?? Habitat.Patches,

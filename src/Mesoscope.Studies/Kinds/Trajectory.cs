@@ -3,7 +3,6 @@ using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Results;
-using static System.FormattableString;
 
 namespace Mesoscope.Studies.Kinds;
 
@@ -48,7 +47,8 @@ internal sealed class Trajectory(JobOutput output)
             .Select(time => Tidy(onSteps ? Math.Round(time / dt) * dt : time)).Where(time => time < end * (1 - 1e-12));
         return [.. times.Distinct(), end];
 
-        static double Tidy(double time) => double.Parse(Invariant($"{time:G14}"), System.Globalization.CultureInfo.InvariantCulture);
+        // 3 × 0.1 should read 0.3 in a table. A decimal keeps 15 digits.
+        static double Tidy(double time) => time is > 1e-12 and < 1e15 ? (double)(decimal)time : time;
     }
 
     /// <summary>A species' mean density at each of the <see cref="Times"/>; only the first <see cref="Samples"/> hold.</summary>

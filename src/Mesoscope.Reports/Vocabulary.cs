@@ -24,6 +24,8 @@ internal static class Vocabulary
     public static string Quantity(string name) => name switch
     {
         "psi6" => "hexagonal order *ψ*_{6}",
+        "five_fold" => "share of five-fold defects",
+        "seven_fold" => "share of seven-fold defects",
         "theta" or "delta" or "eta" or "beta" or "z" => $"exponent {Symbol(name)}",
         "z_spreading" => "exponent *z*_{spr}",
         "nu_parallel" => "exponent *ν*_{∥}",
@@ -47,6 +49,10 @@ internal static class Vocabulary
         string letter = Array.IndexOf(GreekNames, stem) is >= 0 and var place ? GreekLetters[place].ToString() : stem;
         return letter is [var sign] && char.IsLetter(sign) ? $"*{letter}*{(index == "" ? "" : $"_{{{index}}}")}" : Markup.Escape(name);
     }
+
+    /// <summary>A level's name as <see cref="Markup"/>, with how it ended unless it completed.</summary>
+    public static string Title(LevelResult level) =>
+        Markup.Escape(level.Name) + (level.Outcome == Outcome.Completed ? "" : $" ({Of(level.Outcome)})");
 
     public static string Of(Verdict verdict) => verdict.ToString().ToLowerInvariant();
 

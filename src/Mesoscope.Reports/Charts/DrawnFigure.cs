@@ -41,7 +41,7 @@ internal sealed record DrawnFigure(Figure Figure, byte[] Svg, byte[] Png, byte[]
                     Guide { Label: not "" } guide => [new(double.NaN, guide.Value, guide.Error)],
                     _ => [],
                 };
-                foreach (var datum in data)
+                foreach (var datum in data.Where(datum => datum != Datum.Nowhere))
                     table.Add(title, label, At(panel.X, datum.X), At(panel.Y, datum.Y), datum.Error);
             }
         }

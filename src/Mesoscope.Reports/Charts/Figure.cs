@@ -39,6 +39,11 @@ internal sealed record Panel(Axis X, Axis Y, IReadOnlyList<Mark> Marks)
     public bool HasData => Marks.Any(mark => mark is Picture || (mark is Series series && series.Data.Any(Shows)));
 
     public bool Shows(Datum datum) => X.Shows(datum.X) && Y.Shows(datum.Y);
+
+    /// <summary>A row of panels, in which a y axis that repeats the first one's is left unlabelled.</summary>
+    public static IEnumerable<Panel> SharingY(IReadOnlyList<Panel> row) =>
+        row.Select((panel, place) =>
+            place > 0 && panel.Y == row[0].Y ? panel with { Y = panel.Y with { Label = "", HasTicks = false } } : panel);
 }
 
 /// <summary>An axis. An end that is not given fits the data with its errors.</summary>
@@ -55,7 +60,10 @@ internal sealed record Axis(string Label)
 
     public bool HasTicks { get; init; } = true;
 
+    public static Axis Bare { get; } = new("") { HasTicks = false };
+
     public static Axis Log(string label) => new(label) { IsLog = true };
 
-    public bool Shows(double value) => double.IsFinite(value) && (!IsLog || value > 0);
+    /// <summary>The bounds keep the length of the axis a finite number.</summary>
+    public bool Shows(double value) => value < 1e300 && value > (IsLog ? 1e-300 : -1e300);
 }

@@ -3,66 +3,71 @@ using OxyPlot;
 
 namespace Mesoscope.Reports.Charts;
 
-/// <summary>The labelled marks of all panels, in centred lines at the top of a figure.</summary>
+/// <summary>The labelled marks of all panels, in as few lines as fit at the top of a figure, and aligned in columns.</summary>
 internal sealed class Legend
 {
-    private readonly List<List<Mark>> lines = [];
-    private readonly double left, width, fontSize;
+    private readonly Mark[][] columns = [];
+    private readonly double left, width, fontSize, keyWidth;
 
     /// <summary>The legend is kept between <paramref name="left"/> and that plus <paramref name="width"/>.</summary>
     public Legend(Figure figure, double left, double width, double fontSize)
     {
         (this.left, this.width, this.fontSize) = (left, width, fontSize);
-        var marks = figure.Panels.SelectMany(panel => panel.Marks)
-            .Where(mark => mark is { Label: not "", IsInLegend: true } and not Series { Data.Count: 0 });
-        foreach (var mark in marks.DistinctBy(mark => mark.Label))
-        {
-            if (lines.Count == 0 || WidthOf([.. lines[^1], mark]) > width)
-                lines.Add([]);
-            lines[^1].Add(mark);
-        }
+        Mark[] marks =
+        [
+            .. figure.Panels.SelectMany(panel => panel.Marks)
+                .Where(mark => mark is { Label: not "", IsInLegend: true } and not Series { Data.Count: 0 })
+                .DistinctBy(mark => mark.Label),
+        ];
+        keyWidth = (Array.TrueForAll(marks, mark => mark is Points { Line: LineStyle.None }) ? 1.1 : 2.1) * fontSize;
+        for (int lines = 1; lines <= marks.Length && (lines == 1 || Width > width); lines++)
+            columns = [.. marks.Chunk(lines)];
     }
 
-    public double Height => lines.Count == 0 ? 0 : (1.35 * lines.Count + 0.2) * fontSize;
+    public double Height => columns.Length == 0 ? 0 : (1.3 * columns[0].Length + 0.25) * fontSize;
 
     private double Gap => 1.1 * fontSize;
 
+    private double Width => columns.Sum(WidthOf) - Gap;
+
     public void Draw(Sketch sketch)
     {
-        foreach (var (index, line) in lines.Index())
+        double x = left + Math.Max(0, width - Width) / 2;
+        foreach (var column in columns)
         {
-            double x = left + Math.Max(0, width - WidthOf(line)) / 2, y = (0.8 + 1.35 * index) * fontSize;
-            foreach (var mark in line)
+            foreach (var (line, mark) in column.Index())
             {
-                double key = KeyWidth(mark);
-                DrawKey(sketch, mark, new ScreenPoint(x, y), new ScreenPoint(x + key - 0.4 * fontSize, y));
-                sketch.Write(new ScreenPoint(x + key, y), mark.Label, fontSize, HorizontalAlignment.Left, width - key);
-                x += WidthOf([mark]) + Gap;
+                double y = (0.8 + 1.3 * line) * fontSize;
+                DrawKey(sketch, mark, new OxyRect(x, y - 0.4 * fontSize, keyWidth - 0.4 * fontSize, 0.8 * fontSize));
+                sketch.Write(new ScreenPoint(x + keyWidth, y), mark.Label, fontSize, HorizontalAlignment.Left, width - keyWidth);
             }
+            x += WidthOf(column);
         }
     }
 
-    private double KeyWidth(Mark mark) => (mark is Points { Line: LineStyle.None } ? 1.1 : 2.1) * fontSize;
+    private double WidthOf(Mark[] column) => keyWidth + fontSize * column.Max(mark => Markup.Width(mark.Label)) + Gap;
 
-    private double WidthOf(List<Mark> line) => line.Sum(mark => KeyWidth(mark) + fontSize * Markup.Width(mark.Label) + Gap) - Gap;
-
-    private static void DrawKey(Sketch sketch, Mark mark, ScreenPoint from, ScreenPoint to)
+    private static void DrawKey(Sketch sketch, Mark mark, OxyRect box)
     {
+        const EdgeRenderingMode edges = EdgeRenderingMode.Automatic;
         var (colour, thickness, style) = mark switch
         {
             Curve curve => (curve.Colour, curve.Thickness, curve.Line),
-            Points joined => (joined.Colour, 0.7, joined.Line),
-            Guide guide => (guide.Colour, 0.6, guide.Line),
+            Points joined => (joined.Colour, Points.LineThickness, joined.Line),
+            Guide guide => (guide.Colour, Guide.Thickness, guide.Line),
             _ => (Palette.Black, 0, LineStyle.None),
         };
+        if (mark is Guide { Error: > 0 })
+            sketch.DrawRectangle(box, Palette.Band(colour), OxyColors.Undefined, 0, edges);
         if (style != LineStyle.None)
-            sketch.DrawLine([from, to], colour, thickness, EdgeRenderingMode.Automatic, style.GetDashArray(), LineJoin.Round);
+        {
+            ScreenPoint[] ends = [new(box.Left, box.Center.Y), new(box.Right, box.Center.Y)];
+            sketch.DrawLine(ends, colour, thickness, edges, style.GetDashArray(), LineJoin.Round);
+        }
         if (mark is not Points points)
             return;
-        double size = Math.Clamp(points.Size, 1.5, 2.4);
+        double size = Math.Clamp(points.Size, 1, 2.4);
         var symbol = Symbol.Of(points with { Size = size });
-        sketch.DrawMarker(
-            new ScreenPoint((from.X + to.X) / 2, from.Y), symbol.Type, symbol.Outline, size, symbol.Fill, colour, symbol.Thickness,
-            EdgeRenderingMode.Automatic);
+        sketch.DrawMarker(box.Center, symbol.Type, symbol.Outline, size, symbol.Fill, colour, symbol.Thickness, edges);
     }
 }

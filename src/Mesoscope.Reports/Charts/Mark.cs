@@ -10,7 +10,11 @@ internal abstract record Mark(string Label)
 }
 
 /// <summary>A point with the standard error of its y. One that the axes cannot show leaves a gap.</summary>
-internal readonly record struct Datum(double X, double Y, double Error = double.NaN);
+internal readonly record struct Datum(double X, double Y, double Error = double.NaN)
+{
+    /// <summary>Gives a mark a place in the legend and none in the panel.</summary>
+    public static Datum Nowhere => new(double.NaN, double.NaN);
+}
 
 /// <summary>A mark made of points, to which the axes are fitted.</summary>
 internal abstract record Series(string Label, OxyColor Colour, IReadOnlyList<Datum> Data) : Mark(Label);
@@ -30,7 +34,12 @@ internal enum Shape { Circle, Square, Triangle, Diamond, DownTriangle, Cross, Pl
 /// <summary>Symbols with bars of one error on either side.</summary>
 internal sealed record Points(string Label, OxyColor Colour, IReadOnlyList<Datum> Data) : Series(Label, Colour, Data)
 {
+    public const double LineThickness = 0.7;
+
     public Shape Shape { get; init; }
+
+    /// <summary>Whether a point without a y is drawn at the foot of the panel.</summary>
+    public bool ShowsMissing { get; init; }
 
     public bool IsOpen { get; init; }
 
@@ -44,6 +53,8 @@ internal sealed record Points(string Label, OxyColor Colour, IReadOnlyList<Datum
 /// <summary>A reference line across the panel, in a band of one error on either side.</summary>
 internal sealed record Guide(string Label, OxyColor Colour, bool IsVertical, double Value, double Error) : Mark(Label)
 {
+    public const double Thickness = 0.6;
+
     public LineStyle Line { get; init; } = LineStyle.Dash;
 
     public static Guide AtX(string label, OxyColor colour, double x, double error = 0) => new(label, colour, true, x, error);

@@ -27,5 +27,7 @@ internal static class Palette
     /// <summary>For curves that have an order, from dark blue at 0 to light green at 1.</summary>
     public static OxyColor Ordered(double fraction) => ColourMap.Viridis.At(0.85 * fraction);
 
+    public static OxyColor Band(OxyColor colour) => OxyColor.FromAColor(52, colour);
+
     private static int Slot(string name, int place) => Array.IndexOf(Levels, name) is >= 0 and var slot ? slot : place;
 }

@@ -22,10 +22,12 @@ internal sealed class PanelLayout
         double roomAlongY = roughWidth * panel.Aspect / (2.6 * fontSize);
         Datum[] data = [.. panel.Marks.OfType<Series>().SelectMany(series => series.Data).Where(panel.Shows)];
         var inView = data.Where(datum => !(datum.X < panel.X.Minimum || datum.X > panel.X.Maximum));
+        Datum[] missing =
+            [.. panel.Marks.OfType<Points>().Where(points => points.ShowsMissing).SelectMany(points => points.Data).Where(datum => double.IsNaN(datum.Y))];
         x = Ruler.Fit(
-            panel.X, [.. data.Select(datum => datum.X), .. Guides(true)], panel.Marks.Any(mark => mark is Points) ? Padding : 0,
-            roughWidth / (4.2 * fontSize));
-        y = Ruler.Fit(panel.Y, [.. inView.SelectMany(Reach), .. Guides(false)], Padding, roomAlongY);
+            panel.X, [.. data.Concat(missing).Select(datum => datum.X), .. Guides(true)],
+            panel.Marks.Any(mark => mark is Points) ? Padding : 0, roughWidth / (4.2 * fontSize));
+        y = Ruler.Fit(panel.Y, [.. inView.SelectMany(Reach), .. Guides(false)], missing.Length > 0 ? 2.5 * Padding : Padding, roomAlongY);
         if (panel.ColourBar is { } scale)
             bar = Ruler.Fit(new Axis(scale.Label) { Minimum = scale.Minimum, Maximum = scale.Maximum }, [], 0, roomAlongY);
     }
@@ -41,7 +43,8 @@ internal sealed class PanelLayout
 
     private double BarWidth => 0.8 * fontSize;
 
-    public double Bottom(double width) => Beside(x, IsCrowded(width) ? 0.65 * x.WidestTick + 0.8 : 1) + 0.3 * fontSize;
+    public double Bottom(double width) =>
+        Math.Max(Beside(x, IsCrowded(width) ? 0.65 * x.WidestTick + 0.8 : 1), 0.3 * fontSize) + 0.3 * fontSize;
 
     /// <param name="left">The margin that the panel's column has, so that the labels of its axes line up.</param>
     public void Draw(Sketch sketch, OxyRect frame, double left)

@@ -14,8 +14,6 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
     /// <summary>Viewers blur an image of few pixels, so cells are repeated up to this many.</summary>
     private const int FewestPixels = 400;
 
-    private const byte BandOpacity = 56;
-
     private readonly PlotModel model = new()
     {
         Padding = new OxyThickness(0),
@@ -65,7 +63,7 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
     private void Add(Curve curve)
     {
         var stretch = new List<Datum>();
-        foreach (var datum in curve.Data.Append(new Datum(double.NaN, double.NaN)))
+        foreach (var datum in curve.Data.Append(Datum.Nowhere))
         {
             if (Shows(datum) && double.IsFinite(datum.Error))
             {
@@ -83,7 +81,9 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
     {
         var bars = points.Data.Where(datum => Shows(datum) && datum.Error is > 0 and < double.PositiveInfinity);
         AddLine(points.Colour, 0.6, LineStyle.Solid, bars.SelectMany(datum => new[] { End(datum, -1), End(datum, 1), DataPoint.Undefined }));
-        var series = AddLine(points.Colour, 0.7, points.Line, points.Data.Select(Place));
+        double foot = double.Lerp(y.Minimum, y.Maximum, 0.04);
+        var data = points.Data.Select(datum => points.ShowsMissing && double.IsNaN(datum.Y) ? datum with { Y = foot } : datum);
+        var series = AddLine(points.Colour, Points.LineThickness, points.Line, data.Select(Place));
         var symbol = Symbol.Of(points);
         (series.MarkerType, series.MarkerOutline, series.MarkerSize) = (symbol.Type, symbol.Outline, points.Size);
         (series.MarkerFill, series.MarkerStroke, series.MarkerStrokeThickness) = (symbol.Fill, points.Colour, symbol.Thickness);
@@ -98,7 +98,7 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
             return;
         if (guide.Error > 0)
             AddBand(guide.Colour, [.. At(guide.Value - guide.Error), .. At(guide.Value + guide.Error).Reverse()]);
-        AddLine(guide.Colour, 0.6, guide.Line, At(guide.Value));
+        AddLine(guide.Colour, Guide.Thickness, guide.Line, At(guide.Value));
     }
 
     private LineSeries AddLine(OxyColor colour, double thickness, LineStyle style, IEnumerable<DataPoint> points)
@@ -113,7 +113,7 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
     {
         var band = new PolygonAnnotation
         {
-            Fill = OxyColor.FromAColor(BandOpacity, colour),
+            Fill = Palette.Band(colour),
             StrokeThickness = 0,
             MinimumSegmentLength = 0.3,
             Layer = AnnotationLayer.BelowSeries,

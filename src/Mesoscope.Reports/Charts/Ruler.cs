@@ -22,8 +22,10 @@ internal sealed record Ruler(string Label, bool IsLog, double Minimum, double Ma
         var (low, high) = Ends(axis, values, padding);
         if (!axis.HasTicks)
             return new(axis.Label, axis.IsLog, low, high, [], []);
-        room = Math.Clamp(room, 2.5, 6);
-        return axis.IsLog && high / low > 5 ? Logarithmic(axis, low, high, room) : Linear(axis, low, high, room);
+        Ruler With(double labels) =>
+            axis.IsLog && high / low > 7 ? Logarithmic(axis, low, high, labels) : Linear(axis, low, high, labels);
+        // One label alone gives no scale.
+        return With(Math.Clamp(room, 2.5, 6)) is { Ticks.Length: > 1 } ruler ? ruler : With(4);
     }
 
     /// <summary>A number with at most some significant digits, as <see cref="Markup"/>.</summary>
@@ -39,7 +41,7 @@ internal sealed record Ruler(string Label, bool IsLog, double Minimum, double Ma
 
     private static (double, double) Ends(Axis axis, List<double> values, double padding)
     {
-        Func<double, double> forth = axis.IsLog ? Math.Log10 : x => x, back = axis.IsLog ? double.Exp10 : x => x;
+        Func<double, double> forth = axis.IsLog ? Math.Log10 : x => x, back = axis.IsLog ? power => double.Exp10(Math.Clamp(power, -305, 305)) : x => x;
         double[] shown = [.. values.Append(axis.Minimum ?? double.NaN).Append(axis.Maximum ?? double.NaN).Where(axis.Shows)];
         double low = forth(axis.Minimum ?? shown.DefaultIfEmpty(1).Min()), high = forth(axis.Maximum ?? shown.DefaultIfEmpty(1).Max());
         double size = axis.IsLog ? 3 : Math.Max(Math.Abs(low), Math.Abs(high));

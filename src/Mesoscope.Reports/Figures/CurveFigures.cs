@@ -39,7 +39,7 @@ internal static class CurveFigures
         },
         new("cluster-sizes", "size", "probability", Axis.Log("cluster size (individuals)"), Axis.Log("share of clusters"))
         {
-            Caption = "The share of clusters in bins of size that double. Bars are one standard error.",
+            Caption = "The share of clusters in bins of size that double, each drawn at its lower edge. Bars are one standard error.",
             Columns = ["level", "size", "probability", "error"],
             IsBinned = true,
         },
@@ -73,7 +73,7 @@ internal static class CurveFigures
         {
             var ofSpecies = function.OfSpecies(rows, name).ToList();
             var panel = function.Plot(point.Levels.Select((level, place) => function.Trace(
-                function == TimeSeries ? Label(level) : Markup.Escape(level.Name), Palette.OfLevel(level.Name, place),
+                Vocabulary.Title(level), Palette.OfLevel(level.Name, place),
                 Palette.ShapeOfLevel(level.Name, place), ofSpecies.With("level", level.Name))));
             panel = function == Spectrum ? WithTheory(panel, result, name, isOrderParameter: index == 0) : panel;
             return panel with { Title = species.Length > 1 ? Vocabulary.Symbol(name) : "" };
@@ -93,9 +93,6 @@ internal static class CurveFigures
         { Title = Markup.Escape(level) });
         return new(function.Table, function.Caption, [.. panels.Where(panel => panel.HasData)]);
     }
-
-    private static string Label(LevelResult level) =>
-        Markup.Escape(level.Name) + (level.Outcome == Outcome.Completed ? "" : $" ({Vocabulary.Of(level.Outcome)})");
 
     private static Panel WithTheory(Panel panel, StoredResult result, string species, bool isOrderParameter)
     {

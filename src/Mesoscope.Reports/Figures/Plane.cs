@@ -72,6 +72,9 @@ internal sealed record Plane(int Columns, double[] Values, double Width, double 
         return this with { Columns = coarseColumns, Values = sums };
     }
 
+    /// <summary>With at most some pixels along a side.</summary>
+    public Plane Fitted(int pixels, Smoothing? smoothing) => smoothing?.Apply(this, Math.Min(pixels, 4 * Columns)) ?? Coarsened(pixels);
+
     /// <summary>Divided by its mean, unless that is zero.</summary>
     public Plane Relative() =>
         Values.Average() is > 0 and var mean ? this with { Values = Array.ConvertAll(Values, value => value / mean) } : this;

@@ -1,5 +1,4 @@
 using Mesoscope.Reports.Charts;
-using Mesoscope.Reports.Drawing;
 using Mesoscope.Studies.Results;
 
 namespace Mesoscope.Reports.Figures;
@@ -7,79 +6,108 @@ namespace Mesoscope.Reports.Figures;
 /// <summary>The last state of each level, side by side.</summary>
 internal static class SnapshotFigures
 {
-    private const int MostSpecies = 4, MostCells = 512, MostCellsOfProfile = 2048;
+    private const int MostSpecies = 4, MostCells = 512, MostCellsOfProfile = 2048, Shades = 96;
+
+    /// <summary>About this many individuals are drawn as dots, in a strip of the box that has this height over its width.</summary>
+    private const double Dots = 600, StripAspect = 0.4;
 
     public static IEnumerable<Figure> Of(StoredResult result)
     {
         var point = result.Summary.Points[0];
         var rows = point.Species.Take(MostSpecies)
-            .Select(species => new Row(species, [.. point.Levels.Select(level => Read(result, 0, level.Name, species))]))
+            .Select(species => new Row(
+                species, [.. point.Levels.Select(level => Read(result, 0, level.Name, species))], Smoothing.For(result, 0, species)))
             .Where(row => row.Planes.Any(plane => plane is not null)).ToList();
         if (rows.Count > 0)
-            yield return rows[0].Planes.Any(plane => plane is { IsLine: true }) ? Profiles(point, rows) : Pictures(point, rows);
+            yield return rows[0].Planes.Any(plane => plane is { IsLine: true }) ? Profiles(point, rows) : Pictures(result, rows);
     }
 
     public static Plane? Read(StoredResult result, int point, string level, string species) =>
         Plane.Of(result.FindArray(point, $"{level}-{species}"), result.Summary.Points[point].Space);
 
-    public static string Title(LevelResult level) =>
-        Markup.Escape(level.Name) + (level.Outcome == Outcome.Completed ? "" : $" ({Vocabulary.Of(level.Outcome)})");
-
     /// <summary>Stands where a level left no snapshot.</summary>
     public static Panel Blank(Outcome outcome) =>
-        new(new("") { HasTicks = false }, new("") { HasTicks = false }, [new Remark(outcome == Outcome.Completed ? "no snapshot" : Vocabulary.Of(outcome))])
-        {
-            Aspect = 1,
-        };
+        new(Axis.Bare, Axis.Bare, [new Remark(outcome == Outcome.Completed ? "no snapshot" : Vocabulary.Of(outcome))]) { Aspect = 1 };
 
     private static Figure Profiles(PointResult point, List<Row> rows)
     {
+        Curve Profile(Row row, LevelResult level, int place) =>
+            new(Vocabulary.Title(level), Palette.OfLevel(level.Name, place), row.Shown(place, MostCellsOfProfile)?.Profile ?? [])
+            {
+                Thickness = 0.7,
+            };
         var panels = rows.Select(row => new Panel(
-            new("*x*"), new(DensityOf(row.Species)),
-            [
-                .. point.Levels.Select((level, place) => new Curve(
-                    Title(level), Palette.OfLevel(level.Name, place), row.Planes[place]?.Coarsened(MostCellsOfProfile).Profile ?? [])
-                { Thickness = 0.7 }),
-            ]));
+            new("*x*") { Minimum = 0 }, new(row.Label), [.. point.Levels.Select((level, place) => Profile(row, level, place))]));
         return new("snapshots", Caption(point, rows, MostCellsOfProfile), [.. panels]);
     }
 
-    private static Figure Pictures(PointResult point, List<Row> rows)
+    private static Figure Pictures(StoredResult result, List<Row> rows)
     {
-        var (panels, data) = (new List<Panel>(), new List<(string, Plane)>());
-        foreach (var (species, whole) in rows)
+        var point = result.Summary.Points[0];
+        var (panels, hasStrip) = (new List<Panel>(), false);
+        foreach (var row in rows)
         {
-            var planes = Array.ConvertAll(whole, plane => plane?.Coarsened(MostCells));
-            var scale = Plane.Scale(DensityOf(species), [.. planes.OfType<Plane>()], ColourMap.Magma);
-            foreach (var (place, level) in point.Levels.Index())
+            Plane?[] planes = [.. point.Levels.Select((_, place) => row.Shown(place, MostCells))];
+            var scale = Plane.Scale(row.Label, [.. planes.OfType<Plane>()], ColourMap.Magma) with { Shades = Shades };
+            var strip = rows.Count == 1 ? Strip(result, row, scale) : [];
+            Mark[] outline = strip.Find(panel => panel.HasData) is { X.Maximum: { } x, Y.Maximum: { } y }
+                ? [new Curve("", Palette.White, [new(0, y), new(x, y), new(x, 0)]) { Thickness = 0.7 }]
+                : [];
+            var whole = point.Levels.Select((level, place) => (planes[place]?.Show(scale, outline) ?? Blank(level.Outcome)) with
             {
-                var panel = planes[place]?.Show(scale) ?? Blank(level.Outcome);
-                panels.Add(panel with
-                {
-                    Title = Title(level),
-                    Y = place == 0 ? panel.Y : panel.Y with { Label = "", HasTicks = false },
-                    ColourBar = place == planes.Length - 1 ? scale : null,
-                });
-                if (planes[place] is { } plane)
-                    data.Add(($"{level.Name}-{species}", plane));
-            }
+                Title = Vocabulary.Title(level),
+                ColourBar = place == planes.Length - 1 ? scale : null,
+            });
+            panels.AddRange([.. Panel.SharingY([.. whole]), .. Panel.SharingY(strip)]);
+            hasStrip |= strip.Count > 0;
         }
-        string caption = Caption(point, rows, MostCells) + " The levels share one colour scale, which the highest 0.2% of cells exceed.";
+        var stored = from row in rows
+                     from level in point.Levels.Index()
+                     where row.Planes[level.Index] is not null
+                     select ($"{level.Item.Name}-{row.Species}", row.Planes[level.Index]!.Coarsened(MostCells));
+        string caption = Caption(point, rows, MostCells) + " The levels share one colour scale, which the highest 0.2% of values exceed."
+            + (hasStrip ? " The lower row enlarges the outlined corner, with a dot for each individual." : "");
         return new("snapshots", caption, panels)
         {
             Columns = point.Levels.Count > 1 ? point.Levels.Count : Math.Min(rows.Count, 2),
-            Data = Plane.Tabulate("snapshots", data),
+            Data = Plane.Tabulate("snapshots", [.. stored]),
         };
     }
 
-    private static string DensityOf(string species) => $"density of {Vocabulary.Symbol(species)}";
+    /// <summary>A corner of each level, so small that single individuals are seen. Empty unless they have places in a plane.</summary>
+    private static List<Panel> Strip(StoredResult result, Row row, ColourScale scale)
+    {
+        var levels = result.Summary.Points[0].Levels;
+        double[][] positions =
+            [.. levels.Select(level => Smoothing.Positions(result, 0, level.Name, row.Species) is { Shape: [_, 2] } found ? found.Values : [])];
+        int count = positions.Max(coordinates => coordinates.Length / 2);
+        if (count == 0 || row.Smoothing is null)
+            return [];
+        var box = row.Planes.OfType<Plane>().First();
+        double width = Math.Min(box.Width, Math.Sqrt(Dots / count * box.Width * box.Height / StripAspect));
+        double height = Math.Min(box.Height, StripAspect * width);
+        Panel Enlarged(LevelResult level, int place)
+        {
+            if (row.Planes[place] is not { } plane)
+                return Blank(level.Outcome) with { Aspect = height / width };
+            var inside = positions[place].Chunk(2).Where(at => at[0] <= width && at[1] <= height).Select(at => new Datum(at[0], at[1]));
+            return row.Smoothing.Apply(plane, MostCells, width, height).Show(scale, new Points("", Palette.Sky, [.. inside]) { Size = 0.5 });
+        }
+        return [.. levels.Select(Enlarged)];
+    }
 
     private static string Caption(PointResult point, List<Row> rows, int mostCells) =>
         "The density in the last snapshot"
         + (point.Space?.Dimensions == 3 ? ", in the middle slice of the box." : ".")
-        + (rows[0].Planes.Any(plane => plane?.Columns > mostCells) ? $" Cells are averaged in blocks, to at most {mostCells} a side." : "")
+        + rows[0].Smoothing?.Caption
+        + (rows[0].Planes.Any(plane => plane?.Columns > mostCells) ? $" Cells are averaged, to at most {mostCells} a side." : "")
         + (point.Species.Count > MostSpecies ? $" Only the first {MostSpecies} species are drawn." : "");
 
     /// <summary>One species at each level.</summary>
-    private sealed record Row(string Species, Plane?[] Planes);
+    private sealed record Row(string Species, Plane?[] Planes, Smoothing? Smoothing)
+    {
+        public string Label => $"density of {Vocabulary.Symbol(Species)}";
+
+        public Plane? Shown(int level, int pixels) => Planes[level]?.Fitted(pixels, Smoothing);
+    }
 }

@@ -67,7 +67,7 @@ internal static class Player
             scale.Paint(picture.Columns, picture.Values).Pixels.CopyTo(strip.Pixels, place * picture.Values.Length);
         string times = string.Join(' ', film.Frames.Select(frame => frame.Time.ToString("G6", CultureInfo.InvariantCulture)));
         return Fragment.Of($"""
-            <figure data-times="{times}"><figcaption>{Fragment.OfMarkup(SnapshotFigures.Title(film.Level))} <small></small></figcaption>
+            <figure data-times="{times}"><figcaption>{Fragment.OfMarkup(Vocabulary.Title(film.Level))} <small></small></figcaption>
             <canvas class="{(film.Frames[0].Plane.IsLine ? "profile" : "plane")}" width="{strip.Width}" height="{pictures[0].Rows}"></canvas>
             <img hidden alt="" src="{Png.DataAddress(strip)}"></figure>
             """);

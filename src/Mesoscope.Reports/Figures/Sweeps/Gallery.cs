@@ -30,7 +30,7 @@ internal static class Gallery
                 .. from level in levels
                    from index in points
                    let point = result.Summary.Points[index]
-                   let plane = SnapshotFigures.Read(result, index, level, species)?.Coarsened(cells)
+                   let plane = SnapshotFigures.Read(result, index, level, species)?.Fitted(cells, Smoothing.For(result, index, species))
                    select new Exhibit(point, level, plane, [.. clusters.With("level", level).At(point)]),
             ];
             if (exhibits.Any(exhibit => exhibit.Plane is not null))

@@ -124,7 +124,7 @@ internal static class MapFigures
         var marked = map.Marked.ToLookup(cell => classOf(cell.Point, (int)cell.Place.Y), cell => cell.Place);
         // A class that only tints cells between the symbols needs its place in the legend too.
         var symbols = classes.Where(each => values.Contains(places[each.Name])).Select(each =>
-            new Points(each.Name, each.Colour, [.. marked[each.Name].DefaultIfEmpty(new(double.NaN, double.NaN))]) { Shape = each.Shape, Size = map.SymbolSize });
+            new Points(each.Name, each.Colour, [.. marked[each.Name].DefaultIfEmpty(Datum.Nowhere)]) { Shape = each.Shape, Size = map.SymbolSize });
         return new(map.X, map.Y, [new Picture(map.Columns, values, scale), .. symbols, .. overlay])
         {
             Aspect = Math.Min(0.85, 0.1 + 0.12 * map.Rows + (map.Y.Label == "" ? 0 : 0.25)),

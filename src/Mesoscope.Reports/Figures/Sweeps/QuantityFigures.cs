@@ -85,9 +85,9 @@ internal static class QuantityFigures
 
     private static Panel Plot(Subject subject, SweepKey key, Trace[] traces)
     {
-        var (marks, runs) = (new List<Mark>(), new List<(Datum Place, Outcome Outcome)>());
+        var (marks, endings) = (new List<Mark>(), new List<Points>());
         if (subject.Tolerance is { } tolerance)
-            marks.Add(Guide.AtY("zero, with the tolerance", Palette.Grey, 0, tolerance));
+            marks.Add(Guide.AtY("tolerance", Palette.Grey, 0, tolerance));
         foreach (var (place, (label, colour, shape, layer, points)) in traces.Index())
         {
             double shift = key.IsNumeric ? 0 : 0.12 * (place - (traces.Length - 1) / 2.0);
@@ -95,13 +95,12 @@ internal static class QuantityFigures
             marks.Add(data.Length > MostSymbols
                 ? new Curve(label, colour, data)
                 : new Points(label, colour, data) { Shape = shape, Line = key.IsNumeric ? LineStyle.Solid : LineStyle.None });
-            runs.AddRange(data.Zip(points, (datum, point) => (datum, SweepGrid.OutcomeOf(point, layer.Levels))).ToList().Spread(MostSymbols));
+            var runs = data.Zip(points, (datum, point) => (datum, SweepGrid.OutcomeOf(point, layer.Levels))).ToList();
+            endings.AddRange(SweepGrid.Endings(runs.Spread(MostSymbols), 2.2).Select(ending => ending with { Colour = colour }));
         }
-        // A run that left no value is marked at the foot of the panel.
-        double[] values = [.. runs.Select(run => run.Place.Y).Where(double.IsFinite)];
-        double foot = values.Length == 0 ? double.NaN : values.Min() - 0.1 * (values.Max() - values.Min());
-        var endings = runs.Select(run => (new Datum(run.Place.X, double.IsFinite(run.Place.Y) ? run.Place.Y : foot), run.Outcome));
-        return new(key.Axis, new(subject.Label), [.. marks, .. SweepGrid.Endings(endings, 2)]);
+        // The legend shows each kind of ending once, in no curve's colour.
+        var keys = endings.Select(ending => ending with { Colour = Palette.Black, Data = [Datum.Nowhere] });
+        return new(key.Axis, new(subject.Label), [.. marks, .. keys, .. endings.Select(ending => ending with { ShowsMissing = true })]);
     }
 
     private static Figure HeatMaps(string name, Subject subject, SweepGrid grid)

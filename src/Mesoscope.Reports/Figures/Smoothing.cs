@@ -1,0 +1,75 @@
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Reports.Figures;
+
+/// <summary>
+/// Individuals off the lattice, counted in small cells, look like scattered spikes. A Gaussian turns them into a density in which
+/// a pattern is seen, and the same Gaussian is applied to the fields beside them so that like is compared with like.
+/// </summary>
+/// <param name="Deviation">In the model's unit of length.</param>
+internal sealed record Smoothing(double Deviation)
+{
+    /// <summary>A tenth of a wavelength keeps exp(−2π²/100) = 82% of that wave's amplitude.</summary>
+    private const double ShareOfWavelength = 0.1;
+
+    /// <summary>In cells. A narrower Gaussian would let the cells show through as ripples.</summary>
+    private const double Narrowest = 0.6;
+
+    public string Caption => FormattableString.Invariant($" All levels are smoothed with a Gaussian of standard deviation {Deviation:G2}.");
+
+    /// <summary>Null where no level is off the lattice. Without a wavelength, the width follows the individuals' mean distance.</summary>
+    public static Smoothing? For(StoredResult result, int index, string species)
+    {
+        var point = result.Summary.Points[index];
+        var positions = point.Levels.Select(level => Positions(result, index, level.Name, species)).OfType<NpyArray>().FirstOrDefault();
+        if (positions is not { Shape: [var count, > 0 and var dimensions] } || point.Space is not { } space)
+            return null;
+        double? wavelength = point.Levels.Select(level => level.Quantities.GetValueOrDefault("wavelength")?.Estimate?.Value)
+            .FirstOrDefault(value => value > 0);
+        double distance = space.Length / Math.Pow(Math.Max(1, count), 1.0 / dimensions);
+        return new(Math.Max(Narrowest * space.Spacing, ShareOfWavelength * wavelength ?? Math.Min(distance, space.Length / 50)));
+    }
+
+    public static NpyArray? Positions(StoredResult result, int index, string level, string species) =>
+        result.FindArray(index, $"{level}-{species}-positions");
+
+    /// <summary>The whole plane, with some pixels along its longer side.</summary>
+    public Plane Apply(Plane plane, int pixels) => Apply(plane, pixels, plane.Width, plane.Height);
+
+    /// <summary>The part of the plane between the origin and a corner.</summary>
+    public Plane Apply(Plane plane, int pixels, double width, double height)
+    {
+        int Count(double side) => Math.Max(1, (int)Math.Round(pixels * side / Math.Max(width, height)));
+        int columns = Count(width), rows = plane.IsLine ? 1 : Count(height);
+        double[] turned = SmoothAndTurn(plane.Values, plane.Rows, plane.Height / plane.Rows, rows, height / rows);
+        return new(columns, SmoothAndTurn(turned, plane.Columns, plane.Width / plane.Columns, columns, width / columns), width, height);
+    }
+
+    /// <summary>Replaces the rows by weighted means of the rows nearby, and transposes the result.</summary>
+    private double[] SmoothAndTurn(double[] values, int rows, double spacing, int newRows, double newSpacing)
+    {
+        int columns = values.Length / rows;
+        double deviation = Math.Max(Deviation / spacing, Narrowest);
+        double[] turned = new double[columns * newRows], sums = new double[columns];
+        for (int target = 0; target < newRows; target++)
+        {
+            double centre = (target + 0.5) * newSpacing / spacing - 0.5, total = 0;
+            Array.Clear(sums);
+            for (int row = (int)Math.Max(0, centre - 4 * deviation); row <= Math.Min(rows - 1, centre + 4 * deviation); row++)
+            {
+                double weight = Math.Exp(-Math.Pow((row - centre) / deviation, 2) / 2);
+                AddScaled(sums, weight, values.AsSpan(row * columns, columns));
+                total += weight;
+            }
+            for (int column = 0; column < columns; column++)
+                turned[column * newRows + target] = sums[column] / total;
+        }
+        return turned;
+    }
+
+    private static void AddScaled(double[] sums, double weight, ReadOnlySpan<double> row)
+    {
+        for (int column = 0; column < sums.Length; column++)
+            sums[column] += weight * row[column];
+    }
+}

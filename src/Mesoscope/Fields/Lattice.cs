@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Mesoscope.Models;
 using Mesoscope.Sampling;
 using static Mesoscope.Sampling.PackBuffer;
@@ -15,6 +16,7 @@ internal sealed class Lattice
     private const int Slack = 64;
 
     private readonly int[] rowStarts;
+    private readonly byte[] siteBits;
 
     public Lattice(Space space)
     {
@@ -24,6 +26,10 @@ internal sealed class Lattice
         Origin = Lanes + Enumerable.Range(1, Math.Max(Dimensions - 1, 0)).Sum(Stride);
         rowStarts = [.. Enumerable.Range(0, space.Sites / Cells).Select(row => Origin + row % Cells * Pitch + row / Cells * Stride(2))];
         EmptyRow = Dimensions < 2 ? 0 : Lanes + Stride(Dimensions - 1) * (Cells + 2);
+        siteBits = new byte[PacksFor(Length)];
+        siteBits.AsSpan().Fill(byte.MaxValue);
+        foreach (int start in rowStarts)
+            siteBits[start / Lanes + PacksPerRow - 1] >>= PacksPerRow * Lanes - Cells;
     }
 
     public Space Space { get; }
@@ -50,9 +56,24 @@ internal sealed class Lattice
     /// <summary>The position of the first site of each row.</summary>
     public ReadOnlySpan<int> RowStarts => rowStarts;
 
+    /// <summary>Whether the last pack of each row has lanes beyond the box.</summary>
+    public bool IsRagged => (Cells & (Lanes - 1)) != 0;
+
+    private int Length => Math.Max(EmptyRow, Origin) + Pitch + Slack;
+
     public int Stride(int axis) => axis switch { 0 => 1, 1 => Pitch, _ => Pitch * (Cells + 2) };
 
-    public PackBuffer NewBuffer() => new(Math.Max(EmptyRow, Origin) + Pitch + Slack);
+    public PackBuffer NewBuffer() => new(Length);
+
+    /// <summary>One bit for each lane that is a site, in the pack that begins at a position.</summary>
+    [MethodImpl(VectorMath.Inline)]
+    public byte SiteBits(int position) => siteBits[position >> 3];
+
+    /// <summary>The pack that begins at a position, with 0 in the lanes beyond the box.</summary>
+    [MethodImpl(VectorMath.Inline)]
+    public Pack Inside(Pack values, int position) => SiteBits(position) == byte.MaxValue
+        ? values
+        : values & Vector512.LessThan(Pack.Indices, Vector512.Create((double)(Cells & (Lanes - 1))));
 
     /// <summary>The position of a site, given its number in the space.</summary>
     public int PositionOf(int site) => rowStarts[site / Cells] + site % Cells;
@@ -94,7 +115,7 @@ internal sealed class Lattice
         if (boundary == Boundary.Absorbing)
         {
             // Nothing else writes to a ghost cell, unless it shares a pack with sites.
-            foreach (int start in cells % Lanes == 0 ? [] : RowStarts)
+            foreach (int start in IsRagged ? RowStarts : [])
                 values[start + cells] = 0;
             return;
         }

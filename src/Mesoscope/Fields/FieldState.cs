@@ -1,0 +1,192 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Mesoscope.Fields.Kernels;
+using Mesoscope.Fields.Schemes;
+using Mesoscope.Levels;
+using Mesoscope.Models;
+using Mesoscope.Sampling;
+using static Mesoscope.Sampling.PackBuffer;
+using static Mesoscope.Sampling.VectorMath;
+
+namespace Mesoscope.Fields;
+
+/// <summary>The fields of all species. Starting, measuring and saving them cost in proportion to the active region.</summary>
+internal sealed class FieldState
+{
+    private readonly Setup setup;
+    private readonly Field[] settlers;
+    private readonly double[]?[] profiles;
+    private readonly bool hasGround;
+    private readonly int edgeWidth;
+
+    public FieldState(Setup setup, LangevinEquation equation, ImmutableArray<FieldTerms> terms)
+    {
+        double[]? ground = EmptyGround.Of(setup, equation, terms);
+        (this.setup, Lattice, hasGround) = (setup, new(setup.Space), ground is not null);
+        Fields = [.. terms.Select((field, species) => new Field(field, setup.Model.Species[species], Lattice, ground?[species] ?? 0))];
+        HasStages = Fields.Any(field => field.HasStages);
+        Region = new(Lattice, EmptyGround.ReachOfStep(setup, equation, HasStages ? 4 : 1));
+        settlers = [.. Fields.Where((_, species) => !setup.Model.Species[species].HasSource)];
+        profiles = [.. setup.Starts.Select(start => start is UniformStart or SeedStart ? null : start.Densities(setup.Space, setup.Model.V))];
+        edgeWidth = setup.Model.Kernels().Select(kernel => KernelWeights.ReachInCells(kernel, setup.Space)).Append(1).Max();
+        LargestStart = setup.Starts.Select((start, species) => profiles[species]?.Max() ?? Density(start)).Max();
+    }
+
+    public Lattice Lattice { get; }
+
+    public Field[] Fields { get; }
+
+    public ActiveRegion Region { get; }
+
+    /// <summary>Whether any field goes through Runge–Kutta stages.</summary>
+    public bool HasStages { get; }
+
+    /// <summary>The largest density of any species at the start.</summary>
+    public double LargestStart { get; }
+
+    public void Restart()
+    {
+        Clear(Region.Sites);
+        int centre = Lattice.PositionOf(setup.Space.CentralSite);
+        if (hasGround && Fields.All(IsSeedOnGround))
+            Region.Set(centre);
+        else
+            Region.Fill();
+        foreach (var (field, start, profile) in Fields.Zip(setup.Starts, profiles))
+        {
+            if (profile is not null)
+                Lattice.CopyIn(profile, field.Now);
+            else if (Region.Sites.Length == Lattice.Packs)
+                Lattice.Fill(field.Now, start is UniformStart ? Density(start) : 0);
+            if (start is SeedStart)
+                field.Now.Values[centre] = Density(start);
+        }
+        Mark();
+    }
+
+    /// <summary>Sets the active region for the next step.</summary>
+    [MethodImpl(Hot)]
+    public void FollowPopulation()
+    {
+        if (hasGround && Region.Follow() is { IsEmpty: false } left)
+            Clear(left);
+    }
+
+    [MethodImpl(Hot)]
+    public double MeanDensity(int species)
+    {
+        Span<Pack> packs = Fields[species].Now.Packs;
+        Pack ground = All(Fields[species].Ground), sums = Pack.Zero;
+        foreach (int site in Region.Sites)
+            sums += Lattice.Inside(packs[site >> 3] - ground, site);
+        double sum = 0;
+        for (int lane = 0; lane < Lanes; lane++)
+            sum += sums[lane];
+        return Math.Max(0, Fields[species].Ground + sum / setup.Space.Sites);
+    }
+
+    [MethodImpl(Hot)]
+    public Occupancy Occupancy(double threshold)
+    {
+        Pack least = All(threshold / setup.Model.PatchVolume(setup.Space));
+        var (count, squares, farthest, cells, dimensions) = (0L, 0.0, false, Lattice.Cells, Lattice.Dimensions);
+        foreach (int site in Region.Sites)
+        {
+            int occupied = 0;
+            foreach (var field in settlers)
+                occupied |= Bits(Vector512.GreaterThan(field.Now.Packs[site >> 3], least));
+            if ((occupied &= Lattice.SiteBits(site)) == 0)
+                continue;
+            var (x, y, z) = Lattice.CellAt(site);
+            double acrossRows = (dimensions > 1 ? Squared(y) : 0) + (dimensions > 2 ? Squared(z) : 0);
+            farthest |= (dimensions > 1 && IsAtEdge(y)) || (dimensions > 2 && IsAtEdge(z));
+            for (; occupied != 0; occupied &= occupied - 1, count++)
+            {
+                int cell = x + BitOperations.TrailingZeroCount(occupied);
+                squares += acrossRows + Squared(cell);
+                farthest |= dimensions > 0 && IsAtEdge(cell);
+            }
+        }
+        return new(count, squares * setup.Space.Spacing * setup.Space.Spacing, farthest);
+
+        double Squared(int cell) => (double)(cell - cells / 2) * (cell - cells / 2);
+        bool IsAtEdge(int cell) => cell < edgeWidth || cell >= cells - edgeWidth;
+    }
+
+    public double[] Densities(int species)
+    {
+        var densities = GC.AllocateUninitializedArray<double>(setup.Space.Sites);
+        Lattice.CopyOut(Fields[species].Now, densities);
+        return densities;
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write(Fields.Length);
+        writer.Write(setup.Space.Sites);
+        writer.Write(Region.Sites.Length);
+        writer.Write(MemoryMarshal.AsBytes(Region.Sites));
+        foreach (var field in Fields)
+        {
+            foreach (int site in Region.Sites)
+                writer.Write(MemoryMarshal.AsBytes(field.Now.Values.Slice(site, BitOperations.PopCount(Lattice.SiteBits(site)))));
+        }
+    }
+
+    public void Restore(BinaryReader reader)
+    {
+        var (species, sites, packs) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
+        if (species != Fields.Length || sites != setup.Space.Sites || (uint)packs > Lattice.Packs || (!hasGround && packs < Lattice.Packs))
+            throw new InvalidDataException("The stored fields belong to another lattice.");
+        var positions = new int[packs];
+        reader.ReadExactly(MemoryMarshal.AsBytes(positions.AsSpan()));
+        Clear(Region.Sites);
+        Region.Set(positions);
+        foreach (var field in Fields)
+        {
+            foreach (int site in Region.Sites)
+            {
+                Span<double> values = field.Now.Values.Slice(site, BitOperations.PopCount(Lattice.SiteBits(site)));
+                reader.ReadExactly(MemoryMarshal.AsBytes(values));
+                foreach (double value in values)
+                {
+                    if (!(value >= 0 && double.IsFinite(value)))
+                        throw new InvalidDataException("A stored density is negative or not a number.");
+                }
+            }
+        }
+        Mark();
+    }
+
+    private double Density(Start start) =>
+        start is SeedStart seed ? seed.Individuals / setup.Model.PatchVolume(setup.Space) : ((UniformStart)start).Density;
+
+    private bool IsSeedOnGround(Field field) => setup.Starts[field.Terms.Species] switch
+    {
+        SeedStart => field.Ground == 0,
+        UniformStart uniform => Field.OffGround(All(uniform.Density), All(field.Ground)) == 0,
+        _ => false,
+    };
+
+    [MethodImpl(Hot)]
+    private void Clear(ReadOnlySpan<int> sites)
+    {
+        foreach (var field in Fields)
+            field.Clear(sites);
+    }
+
+    [MethodImpl(Hot)]
+    private void Mark()
+    {
+        var sites = Region.Sites;
+        var marks = Region.Marks;
+        marks.Clear();
+        foreach (var field in Fields)
+        {
+            for (int i = 0; i < sites.Length; i++)
+                marks[i] |= (byte)(Field.OffGround(field.Now.Packs[sites[i] >> 3], All(field.Ground)) & Lattice.SiteBits(sites[i]));
+        }
+    }
+}

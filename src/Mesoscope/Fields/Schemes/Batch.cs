@@ -1,0 +1,187 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Mesoscope.Fields.Compilation;
+using Mesoscope.Fields.Kernels;
+using Mesoscope.Models;
+using Mesoscope.Sampling;
+using static Mesoscope.Sampling.VectorMath;
+
+namespace Mesoscope.Fields.Schemes;
+
+/// <summary>A non-local term and the convolution that gives it.</summary>
+internal sealed record Neighbourhood(Neighbours Term, Convolution Convolution);
+
+/// <summary>
+/// One thread's workbench: a few hundred active sites at a time, which stay in the first-level cache through all the passes
+/// that a scheme makes over them.
+/// </summary>
+internal sealed class Batch
+{
+    public const int MostPacks = 64;
+
+    private readonly FieldState state;
+    private readonly Neighbourhood[] neighbourhoods;
+    private readonly PackBuffer[] neighbours;
+    private readonly PackBuffer normals;
+    private readonly VectorRandom random = new(0);
+    private readonly double ceiling;
+    private readonly int thread;
+    private int first;
+
+    public Batch(FieldState state, Neighbourhood[] neighbourhoods, double ceiling, int thread)
+    {
+        int packs = Math.Min(MostPacks, state.Lattice.Packs), capacity = packs * PackBuffer.Lanes;
+        (this.state, this.neighbourhoods, this.ceiling, this.thread) = (state, neighbourhoods, ceiling, thread);
+        neighbours = [.. neighbourhoods.Select(_ => Convolution.NewBatch(packs))];
+        Values = [.. state.Fields.Select(_ => new PackBuffer(capacity))];
+        (normals, Exact, Counts) = (new(capacity), new(capacity), new Counts[state.Fields.Length]);
+    }
+
+    public int Packs { get; private set; }
+
+    /// <summary>Where each pack begins on the lattice.</summary>
+    public ReadOnlySpan<int> Sites
+    {
+        [MethodImpl(Inline)]
+        get => state.Region.Sites.Slice(first, Packs);
+    }
+
+    /// <summary>The new densities of each species, as far as the step has come.</summary>
+    public PackBuffer[] Values { get; }
+
+    /// <summary>The exact step. Its variance also serves the clipped fields.</summary>
+    public SquareRootStep Exact { get; }
+
+    public Counts[] Counts { get; }
+
+    /// <summary>A model's formula, reading each species' density from the given place.</summary>
+    public Formula Bind(Formula formula, Func<int, Formula> density) => formula.Substitute(variable => variable is Density local
+        ? density(local.Species)
+        : Operand.InBatch(neighbours[Array.FindIndex(neighbourhoods, one => one.Term == variable)]));
+
+    /// <summary>Moves to a batch of the active region and takes its non-local terms.</summary>
+    [MethodImpl(Hot)]
+    public void Load(int index)
+    {
+        first = index * MostPacks;
+        Packs = Math.Min(MostPacks, state.Region.Sites.Length - first);
+        for (int term = 0; term < neighbours.Length; term++)
+            neighbourhoods[term].Convolution.Read(Sites, neighbours[term], thread);
+    }
+
+    /// <summary>Each batch of each step has a stream of its own, so it does not matter which thread takes it.</summary>
+    [MethodImpl(Inline)]
+    public void Seed(ulong stepSeed) => random.Reseed(stepSeed + (ulong)first);
+
+    /// <summary>The exact step with α = 0 and a constant β.</summary>
+    [MethodImpl(Hot)]
+    public void StepExactly(int species, double h, double rate)
+    {
+        Values[species].SwapWith(Exact.Density);
+        Exact.Advance(Packs, h, rate, random);
+        Values[species].SwapWith(Exact.Density);
+    }
+
+    /// <summary>The exact step from what <see cref="Exact"/> holds.</summary>
+    [MethodImpl(Hot)]
+    public void StepExactlyWithSource(int species, double h)
+    {
+        if (state.Lattice.IsRagged)
+        {
+            Trim(Exact.Density);
+            Trim(Exact.Source);
+            Trim(Exact.Rate);
+            Trim(Exact.Variance);
+        }
+        Exact.AdvanceWithSource(Packs, h, random);
+        Values[species].SwapWith(Exact.Density);
+    }
+
+    /// <summary>Adds √(variance · h) Z.</summary>
+    [MethodImpl(Hot)]
+    public void AddGaussianNoise(int species, double h)
+    {
+        Span<Pack> values = Values[species].Packs[..Packs], variance = Exact.Variance.Packs[..Packs], z = normals.Packs[..Packs];
+        random.FillNormal(z);
+        for (int i = 0; i < values.Length; i++)
+            values[i] = Fma(Vector512.Sqrt(variance[i] * h), z[i], values[i]);
+    }
+
+    /// <summary>Sets what is negative or negligible to zero.</summary>
+    /// <returns>How many sites were negative.</returns>
+    [MethodImpl(Hot)]
+    public int CutOff(PackBuffer buffer)
+    {
+        if (state.Lattice.IsRagged)
+            Trim(buffer);
+        int negative = 0;
+        foreach (ref Pack values in buffer.Packs[..Packs])
+        {
+            negative += BitOperations.PopCount((uint)Bits(Vector512.LessThan(values, All(-SquareRootStep.Negligible))));
+            values = ZeroBelow(values, All(SquareRootStep.Negligible));
+        }
+        return negative;
+    }
+
+    /// <summary>Writes the new densities to the lattice, cut off at zero, and marks the sites that are off the ground.</summary>
+    [MethodImpl(Hot)]
+    public void Store()
+    {
+        var sites = Sites;
+        var marks = state.Region.Marks.Slice(first, Packs);
+        marks.Clear();
+        for (int species = 0; species < Values.Length; species++)
+            Store(species, sites, marks);
+        if (!state.Lattice.IsRagged)
+            return;
+        for (int i = 0; i < marks.Length; i++)
+            marks[i] &= state.Lattice.SiteBits(sites[i]);
+    }
+
+    /// <summary>Counts the populated sites of a species, and those whose <see cref="Values"/>, h times a decay rate, exceed a limit.</summary>
+    [MethodImpl(Hot)]
+    public void CountUnstable(int species, double limit)
+    {
+        var sites = Sites;
+        Span<Pack> stiffness = Values[species].Packs, densities = state.Fields[species].Now.Packs;
+        int populated = 0, unstable = 0;
+        for (int i = 0; i < sites.Length; i++)
+        {
+            int present = Bits(Vector512.GreaterThan(densities[sites[i] >> 3], Pack.Zero)) & state.Lattice.SiteBits(sites[i]);
+            populated += BitOperations.PopCount((uint)present);
+            unstable += BitOperations.PopCount((uint)(present & Bits(Vector512.GreaterThan(stiffness[i], All(limit)))));
+        }
+        Counts[species].Checked += populated;
+        Counts[species].Unstable += unstable;
+    }
+
+    [MethodImpl(Hot)]
+    private void Store(int species, ReadOnlySpan<int> sites, Span<byte> marks)
+    {
+        if (state.Lattice.IsRagged)
+            Trim(Values[species]);
+        Span<Pack> values = Values[species].Packs[..sites.Length], next = state.Fields[species].Next.Packs;
+        Pack ground = All(state.Fields[species].Ground), most = All(ceiling);
+        int negative = 0, bounded = byte.MaxValue;
+        for (int i = 0; i < sites.Length; i++)
+        {
+            negative += BitOperations.PopCount((uint)Bits(Vector512.LessThan(values[i], All(-SquareRootStep.Negligible))));
+            Pack density = next[sites[i] >> 3] = ZeroBelow(values[i], All(SquareRootStep.Negligible));
+            bounded &= Bits(Vector512.LessThanOrEqual(density, most));
+            marks[i] |= (byte)Field.OffGround(density, ground);
+        }
+        Counts[species].Cut += negative;
+        Counts[species].Overflows += bounded == byte.MaxValue ? 0 : 1;
+    }
+
+    /// <summary>Clears the lanes beyond the box, whose contents must not steer the random numbers.</summary>
+    [MethodImpl(Hot)]
+    private void Trim(PackBuffer buffer)
+    {
+        var (lattice, index) = (state.Lattice, 0);
+        var sites = Sites;
+        foreach (ref Pack values in buffer.Packs[..Packs])
+            values = lattice.Inside(values, sites[index++]);
+    }
+}

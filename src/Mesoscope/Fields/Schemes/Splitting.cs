@@ -1,0 +1,80 @@
+using System.Runtime.CompilerServices;
+using Mesoscope.Fields.Compilation;
+using Mesoscope.Models;
+using static Mesoscope.Sampling.VectorMath;
+
+namespace Mesoscope.Fields.Schemes;
+
+/// <summary>One sweep of a scheme over the lattice.</summary>
+/// <param name="Drift">The time that the explicit terms advance.</param>
+/// <param name="Noise">The time that the exact step advances; 0 leaves it out.</param>
+/// <param name="IsReversed">Whether the fields take their noise in reverse order.</param>
+internal readonly record struct Step(double Drift, double Noise, ulong Seed, bool IsReversed = false);
+
+/// <summary>What all schemes share: the explicit integrator, as programs for one thread's batch.</summary>
+internal abstract class Splitting
+{
+    private readonly VectorProgram[] stages;
+    private readonly Lazy<VectorProgram> stiffness;
+    private readonly double[] hopping;
+
+    protected Splitting(Setup setup, FieldState state, Batch batch)
+    {
+        (Fields, Batch, hopping) = (state.Fields, batch, [.. state.Fields.Select(field => Stability.Hopping(setup, field.Terms))]);
+        stages = state.HasStages ? [StageProgram(0, H * 0.5), StageProgram(1, H * 0.5), StageProgram(2, H)] : [];
+        // RK4 can come to rest at a false steady state, where only its last stage is beyond the limit.
+        stiffness = new(() => new(Fields.Select(field => (Value(field), H * (Formula)new Binary(Operator.Max, Stiffness(field, 0), Stiffness(field, 3))))));
+    }
+
+    public Batch Batch { get; }
+
+    protected static Formula H { get; } = new StepLength();
+
+    protected Field[] Fields { get; }
+
+    /// <summary>Writes the values at which the next Runge–Kutta slope is taken.</summary>
+    [MethodImpl(Hot)]
+    public void Stage(int stage, double h) => stages[stage].Run(Batch.Sites, h);
+
+    /// <summary>Does the rest of a step, and leaves its result in the batch's values.</summary>
+    public abstract void Finish(in Step step);
+
+    /// <summary>Counts the sites at which the step just taken was beyond the stability limit.</summary>
+    [MethodImpl(Hot)]
+    public void CountUnstable(double h)
+    {
+        stiffness.Value.Run(Batch.Sites, h);
+        for (int species = 0; species < Fields.Length; species++)
+            Batch.CountUnstable(species, Stability.Diameter(Fields[species].Terms.Integrator) * (1 + 1e-9) - 2 * h * hopping[species]);
+    }
+
+    protected Operand Value(Field field) => Operand.InBatch(Batch.Values[field.Terms.Species]);
+
+    protected Formula AtStage(Formula formula, int stage) => Batch.Bind(formula, species => Operand.OnLattice(Fields[species].Stage(stage)));
+
+    /// <summary>The result of the integrator. RK4's y + h(k₁ + 2k₂ + 2k₃ + k₄)/6 is written in its stages, so no slope is stored.</summary>
+    protected Formula Integrated(Field field)
+    {
+        Formula y = Operand.OnLattice(field.Now);
+        return field.HasStages ? y + ((Gain(1) + Gain(3) + 2 * Gain(2)) * (1.0 / 3) + H * (1.0 / 6) * Slope(field, 3)) : y + H * Slope(field, 0);
+
+        Formula Gain(int stage) => Operand.OnLattice(field.Stage(stage)) - y;
+    }
+
+    /// <summary>Cuts off the batch's variance at zero, unless it is a number that is not negative.</summary>
+    [MethodImpl(Inline)]
+    protected void CutOffVariance(FieldTerms terms)
+    {
+        if (terms.Variance is not Constant { Value: >= 0 })
+            Batch.Counts[terms.Species].NegativeVariance += Batch.CutOff(Batch.Exact.Variance);
+    }
+
+    private Formula Slope(Field field, int stage) => field.Transport.Change(field.Stage(stage)) + AtStage(field.Terms.Drift, stage);
+
+    private Formula Stiffness(Field field, int stage) => AtStage(field.Terms.Stiffness, stage);
+
+    private VectorProgram StageProgram(int stage, Formula length) => new(
+        from field in Fields
+        where field.HasStages
+        select (Operand.OnLattice(field.Stage(stage + 1)), Operand.OnLattice(field.Now) + length * Slope(field, stage)));
+}

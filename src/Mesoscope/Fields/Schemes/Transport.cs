@@ -1,0 +1,58 @@
+using Mesoscope.Fields.Compilation;
+using Mesoscope.Models;
+using Mesoscope.Sampling;
+
+namespace Mesoscope.Fields.Schemes;
+
+/// <summary>Diffusion and flow of one field, as the mean of the hops that its individuals make between cells.</summary>
+internal sealed class Transport
+{
+    private readonly Lattice lattice;
+    private readonly (double Up, double Down)[] hops;
+
+    public Transport(Species species, Lattice lattice)
+    {
+        (this.lattice, hops) = (lattice, Hops(species, lattice.Space));
+        // A mirror image would let a flow through a reflecting wall, so the hops across it are left out instead.
+        bool flowsAgainstWall = lattice.Space.Boundary == Boundary.Reflecting && hops.Any(hop => hop.Up != hop.Down);
+        Ghosts = flowsAgainstWall ? Boundary.Absorbing : lattice.Space.Boundary;
+        Leaving = flowsAgainstWall ? Operand.OnLattice(LeavingWithinWalls()) : TotalRate(species, lattice.Space);
+    }
+
+    /// <summary>The rule that the field's ghost cells follow.</summary>
+    public Boundary Ghosts { get; }
+
+    /// <summary>The rate of hops out of a site.</summary>
+    public Formula Leaving { get; }
+
+    /// <summary>The rate of hops out of a site in the bulk.</summary>
+    public static double TotalRate(Species species, Space space) => Hops(species, space).Sum(hop => hop.Up + hop.Down);
+
+    /// <summary>What hops into a site in unit time.</summary>
+    public Formula Inflow(PackBuffer field) => hops.Index()
+        .SelectMany(axis => new[] { (Rate: axis.Item.Up, From: -lattice.Stride(axis.Index)), (Rate: axis.Item.Down, From: lattice.Stride(axis.Index)) })
+        .Where(hop => hop.Rate > 0)
+        .GroupBy(hop => hop.Rate, hop => (Formula)Operand.OnLattice(field, hop.From))
+        .Aggregate((Formula)0, (sum, alike) => sum + alike.Key * alike.Aggregate((a, b) => a + b));
+
+    /// <summary>D∇²ρ − v·∇ρ.</summary>
+    public Formula Change(PackBuffer field) => Leaving is Constant { Value: 0 } ? 0 : Inflow(field) - Leaving * Operand.OnLattice(field);
+
+    private static (double Up, double Down)[] Hops(Species species, Space space) => space.Cells == 1 && space.Boundary != Boundary.Absorbing
+        ? []
+        : [.. Enumerable.Range(0, space.Dimensions).Select(axis => (species.HopRate(axis, 1, space.Spacing), species.HopRate(axis, -1, space.Spacing)))];
+
+    private PackBuffer LeavingWithinWalls()
+    {
+        var (rates, space) = (lattice.NewBuffer(), lattice.Space);
+        for (int site = 0; site < space.Sites; site++)
+        {
+            for (int axis = 0; axis < hops.Length; axis++)
+            {
+                int cell = space.Index(site, axis);
+                rates.Values[lattice.PositionOf(site)] += (cell < space.Cells - 1 ? hops[axis].Up : 0) + (cell > 0 ? hops[axis].Down : 0);
+            }
+        }
+        return rates;
+    }
+}

@@ -1,0 +1,56 @@
+using Mesoscope.Fields.Schemes;
+using Mesoscope.Models;
+using static System.FormattableString;
+
+namespace Mesoscope.Fields;
+
+/// <summary>
+/// The longest explicit step. With the total hop rate Σ and a decay at the rate κ, the modes' growth rates lie in a disc
+/// that reaches from −κ − 2Σ towards 0, and h times that disc must lie in the integrator's region of stability.
+/// </summary>
+internal static class Stability
+{
+    /// <summary>The diameter of the largest disc that touches the origin within the region of stability.</summary>
+    public static double Diameter(Integrator integrator) => integrator == Integrator.Euler ? 2 : 2.785;
+
+    /// <summary>Refuses what <see cref="FieldSimulation"/> would refuse, without a lattice.</summary>
+    /// <returns>The equation, divided as the scheme needs it.</returns>
+    /// <exception cref="InputException">The step is too long, or a variance cannot be integrated.</exception>
+    public static ImmutableArray<FieldTerms> Check(Setup setup, LangevinEquation equation)
+    {
+        var fields = FieldTerms.Of(setup, equation);
+        var (worst, limit) = fields.Select(field => (field, Limit: Limit(setup, field, -field.LinearRate))).MinBy(one => one.Limit);
+        if (setup.Integration.Dt <= limit * (1 + 1e-12))
+            return fields;
+
+        // The other reactions narrow the limit further, as far as their states can be foreseen.
+        var meanField = new MeanField(setup.Model, setup.Space);
+        double[][] states = [meanField.Initial, meanField.SteadyState ?? meanField.Initial];
+        double works = Math.Min(limit, states.Min(state => LimitAt(setup, fields, meanField.Flow.At(state))));
+        throw setup.Integration.Origin.Error(
+            Invariant($"dt = {setup.Integration.Dt:G6} is beyond the stability limit of {RoundedDown(limit):G3} for {setup.Model.Species[worst.Species].Name}."),
+            Invariant($"The largest dt that works{(works < limit ? ", with all reactions," : "")} is {RoundedDown(works):G3}."));
+    }
+
+    /// <summary>The longest step at given densities.</summary>
+    public static double LimitAt(Setup setup, IEnumerable<FieldTerms> fields, Func<Variable, double> state) =>
+        fields.Min(field => Limit(setup, field, field.Stiffness.Evaluate(state)));
+
+    /// <summary>The total hop rate Σ that the explicit steps bear.</summary>
+    public static double Hopping(Setup setup, FieldTerms field) =>
+        field.HasExplicitTransport ? Transport.TotalRate(setup.Model.Species[field.Species], setup.Space) : 0;
+
+    /// <summary>To three digits.</summary>
+    public static double RoundedDown(double step)
+    {
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(step)) - 2);
+        return Math.Floor(step / unit * (1 + 1e-13)) * unit;
+    }
+
+    /// <summary>A noisy field is rough, and beyond hΣ = 1 either integrator would turn its peaks negative.</summary>
+    private static double Limit(Setup setup, FieldTerms field, double decay)
+    {
+        double hopping = Hopping(setup, field), stable = Diameter(field.Integrator) / (2 * hopping + (decay > 0 ? decay : 0));
+        return field.Noise == Noise.None ? stable : Math.Min(stable, 1 / hopping);
+    }
+}

@@ -1,0 +1,111 @@
+using System.Runtime.CompilerServices;
+using Mesoscope.Fields.Kernels;
+using Mesoscope.Fields.Schemes;
+using Mesoscope.Models;
+using static Mesoscope.Sampling.VectorMath;
+
+namespace Mesoscope.Fields;
+
+/// <summary>Takes a scheme over the active region: one pass for each Runge–Kutta stage, batch by batch, on a team of threads.</summary>
+internal sealed class Stepper
+{
+    /// <summary>The passes are numbered by the stage that they read, and the check for stability follows them.</summary>
+    private const int LastStage = 3, Checking = 4;
+
+    private readonly FieldState state;
+    private readonly Neighbourhood[] neighbourhoods;
+    private readonly Splitting[] splittings;
+    private readonly Team team;
+    private Step step;
+    private int pass;
+
+    public Stepper(Setup setup, LangevinEquation equation, FieldState state, double ceiling, int threads)
+    {
+        int size = Team.SizeFor(state.Lattice.Packs / Batch.MostPacks, threads);
+        var terms = equation.Drifts.Concat(equation.Variances).SelectMany(formula => formula.Variables()).OfType<Neighbours>().Distinct();
+        (this.state, team, Counts) = (state, new(size, Work), new Counts[state.Fields.Length]);
+        neighbourhoods = [.. terms.Select(term => new Neighbourhood(term, new Convolution(term.Kernel, state.Lattice, size)))];
+        splittings =
+        [
+            .. from thread in Enumerable.Range(0, size)
+               let batch = new Batch(state, neighbourhoods, ceiling, thread)
+               select setup.Integration.Scheme == Scheme.Dornic ? new Dornic(setup, state, batch) : (Splitting)new PechenikLevine(setup, state, batch),
+        ];
+    }
+
+    /// <summary>For each field, what went amiss in the last step.</summary>
+    public Counts[] Counts { get; }
+
+    /// <summary>Works out a step. The fields keep their old values until it is accepted.</summary>
+    [MethodImpl(Hot)]
+    public void Try(in Step next)
+    {
+        step = next;
+        foreach (ref var counts in Counts.AsSpan())
+            counts = default;
+        for (pass = state.HasStages ? 0 : LastStage; pass <= LastStage; pass++)
+        {
+            foreach (var field in state.Fields)
+            {
+                if (state.Region.TouchesEdge && (field.HasStages || pass == LastStage))
+                    state.Lattice.FillGhosts(field.Stage(pass), field.Transport.Ghosts);
+            }
+            foreach (var (term, convolution) in neighbourhoods)
+                convolution.Prepare(state.Fields[term.Species].Stage(pass), state.Region.Sites.Length);
+            RunPass();
+        }
+        Collect();
+    }
+
+    /// <summary>Adds to the <see cref="Counts"/> where the step just tried was beyond the stability limit.</summary>
+    [MethodImpl(Hot)]
+    public void CountUnstable()
+    {
+        pass = Checking;
+        RunPass();
+        Collect();
+    }
+
+    [MethodImpl(Inline)]
+    public void Accept()
+    {
+        foreach (var field in state.Fields)
+            field.Now.SwapWith(field.Next);
+    }
+
+    [MethodImpl(Inline)]
+    private void RunPass() => team.Run((state.Region.Sites.Length + Batch.MostPacks - 1) / Batch.MostPacks);
+
+    [MethodImpl(Hot)]
+    private void Work(int thread, int batch)
+    {
+        Splitting splitting = splittings[thread];
+        splitting.Batch.Load(batch);
+        if (pass < LastStage)
+        {
+            splitting.Stage(pass, step.Drift);
+        }
+        else if (pass == LastStage)
+        {
+            splitting.Finish(step);
+            splitting.Batch.Store();
+        }
+        else
+        {
+            splitting.CountUnstable(step.Drift);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private void Collect()
+    {
+        foreach (var splitting in splittings)
+        {
+            for (int species = 0; species < Counts.Length; species++)
+            {
+                Counts[species].Add(splitting.Batch.Counts[species]);
+                splitting.Batch.Counts[species] = default;
+            }
+        }
+    }
+}

@@ -23,10 +23,10 @@ internal static class Stability
         if (setup.Integration.Dt <= limit * (1 + 1e-12))
             return fields;
 
-        // The other reactions narrow the limit further, as far as their states can be foreseen.
+        // The other reactions narrow the limit further, as far as their states can be foreseen, with a margin for the rest.
         var meanField = new MeanField(setup.Model, setup.Space);
         double[][] states = [meanField.Initial, meanField.SteadyState ?? meanField.Initial];
-        double works = Math.Min(limit, states.Min(state => LimitAt(setup, fields, meanField.Flow.At(state))));
+        double works = states.Min(state => LimitAt(setup, fields, meanField.Flow.At(state))) is var narrower && narrower < limit ? 0.95 * narrower : limit;
         throw setup.Integration.Origin.Error(
             Invariant($"dt = {setup.Integration.Dt:G6} is beyond the stability limit of {RoundedDown(limit):G3} for {setup.Model.Species[worst.Species].Name}."),
             Invariant($"The largest dt that works{(works < limit ? ", with all reactions," : "")} is {RoundedDown(works):G3}."));

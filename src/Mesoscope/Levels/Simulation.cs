@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Mesoscope.Fields;
 using Mesoscope.Individuals.Particles;
 using Mesoscope.Individuals.Patches;
 using Mesoscope.Models;
@@ -15,6 +16,7 @@ internal static class Simulation
     {
         Level.Individual when setup.Model.Habitat == Habitat.Patches || setup.Space.Dimensions == 0 => new PatchSimulation(setup, seed),
         Level.Individual => ParticleSimulation.Create(setup, seed),
+        Level.Langevin or Level.Deterministic => new FieldSimulation(setup, Equation(level, setup), seed, threads),
         _ => throw new ArgumentOutOfRangeException(nameof(level), $"{setup.Model.Name} {seed} {threads}"),
     };
 
@@ -22,7 +24,7 @@ internal static class Simulation
     public static void Check(Level level, Setup setup)
     {
         if (level is Level.Langevin or Level.Deterministic)
-            Equation(level, setup);
+            Stability.Check(setup, Equation(level, setup));
     }
 
     /// <summary>The equation of <c>langevin</c> or <c>deterministic</c>, derived once for all the replicas of a model.</summary>

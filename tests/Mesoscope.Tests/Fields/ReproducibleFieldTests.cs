@@ -1,0 +1,110 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using Mesoscope.Levels;
+using Mesoscope.Models;
+using static Mesoscope.Tests.Fields.FieldModels;
+
+namespace Mesoscope.Tests.Fields;
+
+internal sealed class ReproducibleFieldTests
+{
+    private static readonly Dictionary<string, Setup> Setups = new()
+    {
+        ["strang"] = DirectedPercolation().In(Box(2, 150)),
+        ["euler"] = DirectedPercolation().In(Box(3, 27, Boundary.Absorbing), new(0.1, Scheme.PechenikLevine, Integrator.Euler)),
+        ["clipped"] = LevinSegel().In(Box(2, 141, Boundary.Reflecting), new(0.1, Scheme.Dornic, Integrator.Euler) { Clipped = [1] }),
+        ["coupled"] = LevinSegel().In(Box(1, 20_001)),
+        ["seed"] = Shnerb(1).In(Box(2, 99), new(0.1, Scheme.Dornic)).Seeded(5),
+        ["bugs"] = TestModels.Bugs().In(new(2, 1.8, 144)),
+        ["gaussian"] = TestModels.Bugs(kernel: "gaussian_neighbours").In(new(2, 1.5, 60)),
+        ["formula"] = TestModels.Field("rho * max(0, exp(-rho) - 0.1) - rho^1.3 / (1 + rho)", "rho", 0.25).In(Box(2, 30)),
+    };
+
+    private static IEnumerable<string> Names => Setups.Keys;
+
+    [TestCaseSource(nameof(Names))]
+    public void ThreadsChangeNoBit(string name) =>
+        Assert.That(Fingerprint(Setups[name].RunTo(3.05, threads: 3)), Is.EqualTo(Fingerprint(Setups[name].RunTo(3.05))));
+
+    [TestCaseSource(nameof(Names))]
+    public void ARestartIsANewRun(string name)
+    {
+        var used = Setups[name].RunTo(2, seed: 2);
+        string other = Fingerprint(used);
+        used.Restart(1);
+        used.AdvanceTo(2);
+        Assert.That(Fingerprint(used), Is.EqualTo(Fingerprint(Setups[name].RunTo(2))).And.Not.EqualTo(other));
+    }
+
+    [TestCaseSource(nameof(Names))]
+    public void APausedAndRestoredRunGoesOnWithTheSameBits(string name)
+    {
+        ISimulation run = Setups[name].RunTo(0), other = Setups[name].RunTo(1, seed: 2);
+        for (var pause = TimeSpan.FromMilliseconds(0.1); ; pause *= 1.5)
+        {
+            using var timer = new CancellationTokenSource(pause);
+            bool isDone = run.AdvanceTo(12.34, timer.Token);
+            other.Restore(new BinaryReader(new MemoryStream(Saved(run))));
+            (run, other) = (other, run);
+            if (isDone)
+                break;
+        }
+        var straight = Setups[name].RunTo(12.34);
+        run.AdvanceTo(13);
+        straight.AdvanceTo(13);
+        Assert.That(Fingerprint(run), Is.EqualTo(Fingerprint(straight)));
+    }
+
+    /// <summary>The same hashes must come out with DOTNET_EnableAVX512=0, and on any other processor.</summary>
+    [TestCase("strang", "D037F70A209BB9B5")]
+    [TestCase("clipped", "78A77045FB720B00")]
+    [TestCase("seed", "22AB745656D33814")]
+    [TestCase("formula", "C573866EE5F35BA9")]
+    public void TheWidthOfTheVectorsChangesNoBit(string name, string hash) => Assert.That(Fingerprint(Setups[name].RunTo(3)), Is.EqualTo(hash));
+
+    [TestCaseSource(nameof(Names))]
+    public void StepsAllocateNothing(string name)
+    {
+        var run = Setups[name].RunTo(1);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        run.AdvanceTo(5);
+        _ = (run.MeanDensity(0), run.Occupancy(0.5));
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.Zero);
+    }
+
+    [Test]
+    public void OneFieldTakesAtMost64BytesASite([Values("neighbours", "gaussian_neighbours")] string kernel)
+    {
+        Setup setup = TestModels.Bugs(kernel: kernel).In(new(2, 6.4, 512));
+        setup.RunTo(0.1);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        setup.RunTo(0.1);
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(64L * setup.Space.Sites));
+    }
+
+    [Test]
+    public void TheStateOfAnotherLatticeOrOneCutShortIsRefused()
+    {
+        var run = Setups["formula"].RunTo(1);
+        byte[] saved = Saved(run);
+        Assert.That(() => Setups["strang"].RunTo(0).Restore(new BinaryReader(new MemoryStream(saved))), Throws.TypeOf<InvalidDataException>());
+        Assert.That(() => run.Restore(new BinaryReader(new MemoryStream(saved[..^1]))), Throws.TypeOf<EndOfStreamException>());
+    }
+
+    private static byte[] Saved(ISimulation run)
+    {
+        using var stream = new MemoryStream();
+        run.Save(new BinaryWriter(stream));
+        return stream.ToArray();
+    }
+
+    private static string Fingerprint(ISimulation run)
+    {
+        double[] numbers =
+        [
+            .. ((LatticeSnapshot)run.Observe()).Densities.SelectMany(grid => grid), run.MeanDensity(0), run.Time, run.Work,
+            .. run.Tallies.Select(tally => (double)tally.Count),
+        ];
+        return Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes(numbers.AsSpan())))[..16];
+    }
+}

@@ -75,6 +75,15 @@ internal sealed class LatticeTests
     }
 
     [Test]
+    public void PlanktonHaveTheLinearNoiseSpectrum()
+    {
+        var run = new PatchSimulation(TestModels.Plankton(15, v: 300).In(new(1, 32, 32)), 1);
+        var spectrum = RingSpectrum.Measure(run, 0, blocks: 15, samplesPerBlock: 160, interval: 0.25);
+        foreach (var (measured, expected) in spectrum.Zip(RingSpectrum.Plankton))
+            Assert.That(measured.Value - 1, Is.EqualTo(expected).Within(4 * measured.Error));
+    }
+
+    [Test]
     public void AWalkerInAHugeBoxSpreadsAsTwoDimensionsTimesDt()
     {
         var setup = Seeded(TestModels.Reactions(["A -> 0 : 0"], 0.25), new(2, 1024, 2048), 1);

@@ -9,24 +9,24 @@ namespace Mesoscope.Tests.Individuals.Patches;
 /// <summary>Independent runs on patches, and the tests that compare them with an expected law.</summary>
 internal static class Ensemble
 {
-    public static T[] Of<T>(Setup setup, double time, int runs, Func<ISimulation, T> measure)
-    {
-        var simulation = new PatchSimulation(setup, 0);
-        return [.. Enumerable.Range(1, runs).Select(seed =>
+    public static T[] Of<T>(Setup setup, double time, int runs, Func<ISimulation, T> measure) =>
+        Of(new PatchSimulation(setup, 0), time, runs, measure);
+
+    public static T[] Of<T>(ISimulation simulation, double time, int runs, Func<ISimulation, T> measure) =>
+    [
+        .. Enumerable.Range(1, runs).Select(seed =>
         {
             simulation.Restart((ulong)seed);
             simulation.AdvanceTo(time);
             return measure(simulation);
-        })];
-    }
+        }),
+    ];
 
     public static int[] Counts(this ISimulation simulation, int species = 0)
     {
         var snapshot = simulation.Observe();
         return [.. snapshot.Grid(species).Select(density => (int)Math.Round(density * snapshot.V * snapshot.Space.CellVolume))];
     }
-
-    public static int IndexOf(this Model model, string name) => model.Species.Select(one => one.Name).ToList().IndexOf(name);
 
     public static void AssertMean(IReadOnlyCollection<double> samples, double expected)
     {

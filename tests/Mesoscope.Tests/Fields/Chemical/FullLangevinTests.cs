@@ -1,0 +1,196 @@
+using CsCheck;
+using Mesoscope.Fields.Chemical;
+using Mesoscope.Levels;
+using Mesoscope.Models;
+using Mesoscope.Tests.Individuals.Patches;
+
+namespace Mesoscope.Tests.Fields.Chemical;
+
+internal sealed class FullLangevinTests
+{
+    private static readonly string[] Logistic = ["A -> 2 A : 2", "A -> 0 : 1", "2 A -> A : 1"];
+
+    private static IEnumerable<TestCaseData> Setups()
+    {
+        var seed = TestModels.Reactions(Logistic, 0.25, v: 4).In(new(2, 90, 90, Boundary.Absorbing)) with { Starts = [new SeedStart(30)] };
+        yield return new TestCaseData(TestModels.Plankton(2, v: 100).In(new(2, 150, 150), new(0.1))).SetArgDisplayNames("plankton");
+        yield return new TestCaseData(TestModels.Bugs().In(new(2, 0.6, 27))).SetArgDisplayNames("bugs");
+        yield return new TestCaseData(seed).SetArgDisplayNames("seed");
+    }
+
+    [Test]
+    public void PlanktonHaveTheLinearNoiseSpectrum()
+    {
+        var run = new ChemicalSimulation(TestModels.Plankton(15, v: 1e6).In(new(1, 32, 32), new(0.02)), 1);
+        var spectrum = RingSpectrum.Measure(run, 0, blocks: 20, samplesPerBlock: 500, interval: 1);
+        foreach (var (measured, expected) in spectrum.Zip(RingSpectrum.Plankton))
+            Assert.That(measured.Value - 1, Is.EqualTo(expected).Within(4 * measured.Error));
+    }
+
+    /// <summary>At this step Euler–Maruyama would give the shortest wave 10 times the variance.</summary>
+    [Test]
+    public void HoppingHasPoissonNoiseAtEveryWavelengthCloseToTheStabilityLimit()
+    {
+        var run = new ChemicalSimulation(Hopping(15, v: 1e4).In(new(1, 12, 12), new(0.03)), 1);
+        foreach (var mode in RingSpectrum.Measure(run, 0, blocks: 30, samplesPerBlock: 500, interval: 0.3))
+            Assert.That(mode.Value, Is.EqualTo(1).Within(4 * mode.Error));
+    }
+
+    [Test]
+    public void ASourceAndADecayLeavePoissonCountsAtEveryEdge([Range(1, 3)] int dimensions, [Values] Boundary boundary)
+    {
+        var model = Sloped(TestModels.Reactions(["0 -> A : 1", "A -> 0 : 0.5"], 1, v: 1e4));
+        var setup = model.In(new(dimensions, 3, 3, boundary), new(0.1));
+        double[][] runs = Sample(setup, 8, 1500, run => run.Observe().Grid(0));
+        foreach (int site in new[] { 0, setup.Space.Sites - 1 })
+        {
+            double mean = runs.Average(grid => grid[site]);
+            Ensemble.AssertMean([.. runs.Select(grid => 1e4 * Math.Pow(grid[site] - mean, 2))], mean);
+        }
+    }
+
+    [Test]
+    public void TheMeanFollowsTheIndividualsOnASlope([Values] Boundary boundary)
+    {
+        var model = Sloped(TestModels.Reactions(Logistic, 0.25, initial: 0.3, v: 300));
+        var setup = model.In(new(1, 4, 4, boundary), new(0.002)) with { Starts = [new GridStart([1, 0.2, 0.3, 0.5])] };
+        var (run, seed) = (new ChemicalSimulation(setup, 0), 0UL);
+        Ensemble.AssertSameMoments(setup, 1, 400, () =>
+        {
+            run.Restart(++seed);
+            run.AdvanceTo(1);
+            return [run.Counts()];
+        });
+    }
+
+    [Test]
+    public void BirthAndDeathObeyItoAtAnOrdinaryStep()
+    {
+        // Stratonovich's reading would raise the mean by 0.028, and Euler's method would lower it by 0.13.
+        var setup = TestModels.Reactions(["A -> 2 A : 2", "A -> 0 : 1"], v: 50).In(Space.WellMixed, new(0.1));
+        double growth = Math.Pow(1 + 0.1 + 0.1 * 0.1 / 2, 10);
+        Ensemble.AssertMean(Sample(setup, 1, 30_000, run => run.MeanDensity(0)), growth);
+    }
+
+    [Test]
+    public void ANonLocalRateGivesTheLogisticCurveToSecondOrder()
+    {
+        var model = TestModels.Bugs(diffusion: 1e-3) with { V = 1e16 };
+        var run = new ChemicalSimulation(model.In(new(2, 0.5, 20)) with { Starts = [new UniformStart(100)] }, 1);
+        run.AdvanceTo(4);
+        double most = 0.7 * 50 / (Math.PI * 0.01);
+        Assert.That(run.MeanDensity(0), Is.EqualTo(most / (1 + (most / 100 - 1) * Math.Exp(-0.7 * 4))).Within(0.2).Percent);
+    }
+
+    [Test]
+    public void HoppingConservesTheTotalAndNoDensityIsNegativeAtAnyV() =>
+        Gen.Select(Gen.Int[1, 3], Gen.Int[1, 19], Gen.Bool, Gen.Bool, Gen.Double[-1, 4], Gen.ULong).Sample(
+            (dimensions, cells, isPeriodic, isSeed, logV, seed) =>
+            {
+                var space = new Space(dimensions, cells, cells, isPeriodic ? Boundary.Periodic : Boundary.Reflecting);
+                var setup = Sloped(Hopping(1, Math.Pow(10, logV))).In(space);
+                var run = new ChemicalSimulation(isSeed ? setup with { Starts = [new SeedStart(20)] } : setup, seed);
+                double before = run.MeanDensity(0);
+                run.AdvanceTo(3);
+                Assert.That(run.Observe().Grid(0).Average(), Is.EqualTo(before).Within(1e-10 * before));
+                Assert.That(run.Observe().Grid(0).Min(), Is.Not.Negative);
+            },
+            seed: "0000chemical", iter: 60, threads: 1);
+
+    [TestCase(1, true)]
+    [TestCase(1000, false)]
+    public void TheTallyWarnsWhenVIsTooSmall(double v, bool warns)
+    {
+        var run = new ChemicalSimulation(TestModels.Reactions(Logistic, 0.25, v: v).In(new(2, 16, 16)), 1);
+        run.AdvanceTo(5);
+        Assert.That((run.Tallies[0].Count > 0, run.Tallies[0].Warning is not null), Is.EqualTo((warns, warns)));
+    }
+
+    [Test]
+    public void ASeedThatDiesOutLeavesExactlyNothingAndCostsByItsArea()
+    {
+        var setup = TestModels.Reactions(["A -> 0 : 1"], 0.25).In(new(2, 512, 512)) with { Starts = [new SeedStart(100)] };
+        var run = new ChemicalSimulation(setup, 1);
+        run.AdvanceTo(1e6);
+        Assert.That((run.MeanDensity(0), run.Occupancy(0).Sites), Is.EqualTo((0.0, 0L)));
+        Assert.That(run.Work, Is.LessThan(setup.Space.Sites));
+    }
+
+    [TestCase("2 A -> 3 A : 1", 0.9, 1.2)]
+    [TestCase("A -> 2 A : 1", 40, 50)]
+    public void GrowthWithoutLimitDiverges(string reaction, double earliest, double latest)
+    {
+        var run = new ChemicalSimulation(TestModels.Reactions([reaction], 0.25, v: 1e4).In(new(2, 8, 8)), 1);
+        run.AdvanceTo(1000);
+        Assert.That(run.Diverged && double.IsFinite(run.MeanDensity(0)));
+        Assert.That(run.Time, Is.InRange(earliest, latest));
+    }
+
+    [Test]
+    public void ReactionsThatGrowTooFastForTheStepShortenItAndThenFail()
+    {
+        var run = Crowded(30);
+        run.AdvanceTo(20);
+        Assert.That(run.MeanDensity(0), Is.EqualTo(15).Within(0.1));
+        Assert.That(run.Tallies[^1].Warning, Is.Not.Null);
+        Assert.That(() => Crowded(1e4).AdvanceTo(20), Throws.TypeOf<RunFailedException>());
+
+        static ChemicalSimulation Crowded(double gain) => new(
+            TestModels.Reactions([FormattableString.Invariant($"0 -> A : {gain * gain / 4}"), "2 A -> A : 1"], v: 1e6).In(Space.WellMixed), 1);
+    }
+
+    [Test]
+    public void ANegativeRateIsTakenAsZeroAndCounted()
+    {
+        var run = new ChemicalSimulation(TestModels.Reactions(["A -> 0 : 0.5 - A"]).In(new(1, 3, 3)), 1);
+        run.AdvanceTo(1);
+        Assert.That((run.MeanDensity(0), run.Tallies[1].Count), Is.EqualTo((1.0, 30L)));
+    }
+
+    [Test]
+    public void AStepBeyondTheStabilityLimitIsRefused() => Assert.That(
+        () => new ChemicalSimulation(Hopping(15, 100).In(new(2, 8, 8)), 1),
+        Throws.TypeOf<InputException>().With.Message.Contains("is 0.0166"));
+
+    [TestCaseSource(nameof(Setups))]
+    public void ThreadsSavingAndRestartingChangeNoNumber(Setup setup)
+    {
+        ChemicalSimulation straight = new(setup, 7), broken = new(setup, 8, threads: 2), spare = new(setup, 9, threads: 2);
+        broken.AdvanceTo(1);
+        broken.Restart(7);
+        for (int leg = 1; leg <= 6; leg++)
+        {
+            straight.AdvanceTo(leg * 0.75);
+            Assert.That(broken.AdvanceTo(leg * 0.75, new CancellationToken(canceled: true)), Is.False);
+            broken.AdvanceTo(leg * 0.75);
+            spare.Restore(new(new MemoryStream(Save(broken))));
+            (broken, spare) = (spare, broken);
+        }
+        Assert.That(Save(broken).SequenceEqual(Save(straight)));
+    }
+
+    [TestCaseSource(nameof(Setups))]
+    public void StepsAllocateNothing(Setup setup)
+    {
+        var run = new ChemicalSimulation(setup, 7);
+        run.AdvanceTo(1);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        run.AdvanceTo(5);
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.Zero);
+    }
+
+    private static Model Hopping(double diffusion, double v) => TestModels.Reactions(["A -> 0 : 0"], diffusion, v: v);
+
+    private static Model Sloped(Model model) =>
+        model with { Species = model.Species.SetItem(0, model.Species[0] with { Velocity = [0.2, -0.1, 0] }) };
+
+    private static T[] Sample<T>(Setup setup, double time, int runs, Func<ISimulation, T> measure) =>
+        Ensemble.Of(new ChemicalSimulation(setup, 0), time, runs, measure);
+
+    private static byte[] Save(ChemicalSimulation simulation)
+    {
+        using var stream = new MemoryStream();
+        simulation.Save(new(stream));
+        return stream.ToArray();
+    }
+}

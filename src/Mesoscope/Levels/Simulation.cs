@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Mesoscope.Fields;
+using Mesoscope.Fields.Chemical;
 using Mesoscope.Individuals.Particles;
 using Mesoscope.Individuals.Patches;
 using Mesoscope.Models;
@@ -17,7 +18,8 @@ internal static class Simulation
         Level.Individual when setup.Model.Habitat == Habitat.Patches || setup.Space.Dimensions == 0 => new PatchSimulation(setup, seed),
         Level.Individual => ParticleSimulation.Create(setup, seed),
         Level.Langevin or Level.Deterministic => new FieldSimulation(setup, Equation(level, setup), seed, threads),
-        _ => throw new ArgumentOutOfRangeException(nameof(level), $"{setup.Model.Name} {seed} {threads}"),
+        Level.FullLangevin => new ChemicalSimulation(setup, seed, threads),
+        _ => throw new ArgumentOutOfRangeException(nameof(level)),
     };
 
     /// <summary>Refuses a setup that the level's engine would refuse, without allocating its lattice.</summary>
@@ -25,6 +27,8 @@ internal static class Simulation
     {
         if (level is Level.Langevin or Level.Deterministic)
             Stability.Check(setup, Equation(level, setup));
+        else if (level == Level.FullLangevin)
+            _ = new ChemicalEquation(setup);
     }
 
     /// <summary>The equation of <c>langevin</c> or <c>deterministic</c>, derived once for all the replicas of a model.</summary>

@@ -84,9 +84,10 @@ internal sealed class FullLangevinTests
 
     [Test]
     public void HoppingConservesTheTotalAndNoDensityIsNegativeAtAnyV() =>
-        Gen.Select(Gen.Int[1, 3], Gen.Int[1, 19], Gen.Bool, Gen.Bool, Gen.Double[-1, 4], Gen.ULong).Sample(
-            (dimensions, cells, isPeriodic, isSeed, logV, seed) =>
+        Gen.Select(Gen.Int[1, 3], Gen.Int[1, 19], Gen.Bool, Gen.Bool, Gen.Double[-1, 4], Gen.ULong).Holds(
+            sample =>
             {
+                var (dimensions, cells, isPeriodic, isSeed, logV, seed) = sample;
                 var space = new Space(dimensions, cells, cells, isPeriodic ? Boundary.Periodic : Boundary.Reflecting);
                 var setup = Sloped(Hopping(1, Math.Pow(10, logV))).In(space);
                 var run = new ChemicalSimulation(isSeed ? setup with { Starts = [new SeedStart(20)] } : setup, seed);
@@ -95,7 +96,7 @@ internal sealed class FullLangevinTests
                 Assert.That(run.Observe().Grid(0).Average(), Is.EqualTo(before).Within(1e-10 * before));
                 Assert.That(run.Observe().Grid(0).Min(), Is.Not.Negative);
             },
-            seed: "0000chemical", iter: 60, threads: 1);
+            60);
 
     [TestCase(1, true)]
     [TestCase(1000, false)]

@@ -50,9 +50,10 @@ internal sealed class LatticeTests
 
     [Test]
     public void HoppingConservesTheTotalAndTheMeanDensityKeepsCount() =>
-        Gen.Select(Gen.Int[1, 3], Gen.Int[1, 6], Gen.Enum<Boundary>(), Gen.Double[0, 3], Gen.ULong).Sample(
-            (dimensions, cells, boundary, density, seed) =>
+        Gen.Select(Gen.Int[1, 3], Gen.Int[1, 6], Gen.Enum<Boundary>(), Gen.Double[0, 3], Gen.ULong).Holds(
+            sample =>
             {
+                var (dimensions, cells, boundary, density, seed) = sample;
                 var model = Sloped(TestModels.Reactions(["A -> B : 1", "B -> A@neighbour : 2"], 0.7, density));
                 var run = new PatchSimulation(model.In(new(dimensions, cells, cells, boundary)), seed);
                 int before = run.Counts(0).Sum() + run.Counts(1).Sum();
@@ -62,7 +63,7 @@ internal sealed class LatticeTests
                 Assert.That(run.Counts(0).Concat(run.Counts(1)), Has.None.Negative);
                 Assert.That(run.MeanDensity(1), Is.EqualTo(run.Counts(1).Average()).Within(1e-12));
             },
-            seed: "0000patches1", iter: 100, threads: 1);
+            100);
 
     /// <summary>Large enough for blanks, prefetching and reviews to matter. Each individual is an independent clock.</summary>
     [Test]

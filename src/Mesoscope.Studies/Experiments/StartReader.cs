@@ -16,7 +16,7 @@ internal static class StartReader
             .. model.Species.Select((species, index) => keys[index].LastOrDefault() switch
             {
                 { } key when table.IsTable(key) => Special(table.Table(key).Allow("seed", "snapshot"), space, folder),
-                var key => Density(species, space, key is null ? species.InitialOrigin : table.OriginOf(key)),
+                _ => Density(species, space, species.InitialOrigin),
             }),
         ];
     }

@@ -22,7 +22,7 @@ internal static class Footprint
         SeedStart seed => seed.Individuals,
         PointsStart stored => stored.Points.Count,
         GridStart grid => grid.Values.Sum() * setup.Model.PatchVolume(setup.Space),
-        ProfileStart profile => MeanField.Mean(profile.Density, setup.Space) * setup.Model.V * setup.Space.Volume,
+        ProfileStart profile => profile.Mean(setup.Space) * setup.Model.V * setup.Space.Volume,
         _ => ((UniformStart)start).Density * setup.Model.V * setup.Space.Volume,
     });
 }

@@ -12,7 +12,7 @@ internal sealed class MeanField
         this.model = model;
         Drifts = [.. model.Species.Select((species, index) => (fromReactions ? null : species.Drift) ?? DriftOfReactions(index))];
         Flow = new([.. Drifts.Select(drift => Polynomial.Of(drift.Fold()).ToFormula())], space.Dimensions);
-        Initial = [.. model.Species.Select(species => Mean(species.Initial, space))];
+        Initial = [.. model.Species.Select(one => one.Initial is Constant uniform ? uniform.Value : new ProfileStart(one.Initial, one.InitialOrigin).Mean(space))];
         steadyState = new(() => Flow.SteadyStateFrom(Initial));
     }
 
@@ -41,14 +41,4 @@ internal sealed class MeanField
     private Formula DriftOfReactions(int species) =>
         model.Reactions.Where(reaction => reaction.Change(species) != 0)
             .Aggregate<Reaction, Formula>(0, (sum, reaction) => sum + reaction.Change(species) * reaction.Flux);
-
-    /// <summary>The average of an initial density over the box, on a grid of bounded size.</summary>
-    public static double Mean(Formula initial, Space space)
-    {
-        if (initial is Constant constant)
-            return constant.Value;
-        int most = (int)Math.Pow(1 << 16, 1.0 / Math.Max(space.Dimensions, 1));
-        Space coarse = space with { Cells = Math.Min(space.Cells, most) };
-        return Enumerable.Range(0, coarse.Sites).Average(site => initial.Evaluate(x => coarse.Centre(site, ((Position)x).Axis)));
-    }
 }

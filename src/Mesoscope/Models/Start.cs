@@ -35,6 +35,13 @@ internal sealed record UniformStart(double Density) : Start;
 /// <summary>A density that is a formula of position, taken at the centre of each cell.</summary>
 internal sealed record ProfileStart(Formula Density, Origin Origin) : Start
 {
+    /// <summary>The average over the box, on a grid of bounded size.</summary>
+    public double Mean(Space space)
+    {
+        Space coarse = space with { Cells = Math.Min(space.Cells, (int)Math.Pow(1 << 16, 1.0 / Math.Max(space.Dimensions, 1))) };
+        return Enumerable.Range(0, coarse.Sites).Average(site => At(coarse, site));
+    }
+
     public double At(Space space, int site)
     {
         double density = Density.Evaluate(variable => space.Centre(site, ((Position)variable).Axis));

@@ -13,7 +13,8 @@ internal static class FigureFolder
         Directory.CreateDirectory(folder);
         string list = Path.Combine(folder, ListName);
         string[] names = [.. figures.Select(figure => figure.Figure.Name)];
-        var stale = (File.Exists(list) ? File.ReadAllLines(list) : []).Except(names).Where(name => name != "" && name == Figure.Slug(name));
+        var stale = (File.Exists(list) ? File.ReadAllLines(list) : []).Except(names)
+            .Where(name => name != "" && name == Figure.Slug(name));
         foreach (string file in stale.SelectMany(name => DrawnFigure.Formats.Select(format => $"{name}.{format}")))
             File.Delete(Path.Combine(folder, file));
 

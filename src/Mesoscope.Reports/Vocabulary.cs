@@ -47,7 +47,9 @@ internal static class Vocabulary
     {
         string stem = name.TrimEnd("0123456789".ToCharArray()), index = name[stem.Length..];
         string letter = Array.IndexOf(GreekNames, stem) is >= 0 and var place ? GreekLetters[place].ToString() : stem;
-        return letter is [var sign] && char.IsLetter(sign) ? $"*{letter}*{(index == "" ? "" : $"_{{{index}}}")}" : Markup.Escape(name);
+        return letter is [var sign] && char.IsLetter(sign)
+            ? $"*{letter}*{(index == "" ? "" : $"_{{{index}}}")}"
+            : Markup.Escape(name);
     }
 
     /// <summary>A level's name as <see cref="Markup"/>, with how it ended unless it completed.</summary>

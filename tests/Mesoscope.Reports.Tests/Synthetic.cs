@@ -15,9 +15,12 @@ internal sealed class Synthetic(Summary summary)
 
     public Dictionary<(int Point, string Name), NpyArray> Arrays { get; } = [];
 
-    public StoredResult Result => new(Summary, Tables.GetValueOrDefault, (point, name) => Arrays.GetValueOrDefault((point, name)));
+    public StoredResult Result =>
+        new(Summary, Tables.GetValueOrDefault, (point, name) => Arrays.GetValueOrDefault((point, name)));
 
-    /// <summary>Two levels with every table of a pattern study. The second has 1% more density and a 4% longer wavelength.</summary>
+    /// <summary>
+    /// Two levels with every table of a pattern study. The second has 1% more density and a 4% longer wavelength.
+    /// </summary>
     public static Synthetic Pattern(int dimensions = 2, int cells = 32, string first = "individual", string species = "A")
     {
         var point = Point(Level(first, 100, 0.25), Level("langevin", 101, 0.26)) with
@@ -27,7 +30,8 @@ internal sealed class Synthetic(Summary summary)
             Theory = new() { ["density"] = 90, ["growth_rate"] = -0.125 },
             Notes = ["The kernel was cut at five standard deviations."],
         };
-        var made = new Synthetic(new Summary("Spots", "pattern", [point]) { Provenance = new(7, "spots", "name = \"spots\"", "seed = 7") });
+        var made = new Synthetic(
+            new Summary("Spots", "pattern", [point]) { Provenance = new(7, "spots", "name = \"spots\"", "seed = 7") });
         foreach (var (place, level) in point.Levels.Index())
         {
             made.AddFunctions(level.Name, species, 1 + 0.1 * place);
@@ -39,7 +43,8 @@ internal sealed class Synthetic(Summary summary)
     }
 
     /// <summary>
-    /// The levels part as the first key grows. At the first point both die out, and at the last two the second diverges and fails.
+    /// The levels part as the first key grows. At the first point both die out, and at the last two the second diverges and
+    /// fails.
     /// </summary>
     public static Synthetic Sweep(Setting[] first, Setting[]? second = null)
     {
@@ -62,11 +67,14 @@ internal sealed class Synthetic(Summary summary)
         return made;
     }
 
-    public static Setting[] Numbers(string key, params IEnumerable<double> values) => [.. values.Select(value => new Setting(key, value))];
+    public static Setting[] Numbers(string key, params IEnumerable<double> values) =>
+        [.. values.Select(value => new Setting(key, value))];
 
-    public static Setting[] Words(string key, params string[] values) => [.. values.Select(value => new Setting(key, $"\"{value}\""))];
+    public static Setting[] Words(string key, params string[] values) =>
+        [.. values.Select(value => new Setting(key, $"\"{value}\""))];
 
-    public Table Table(string name, params string[] columns) => Tables.GetValueOrDefault(name) ?? (Tables[name] = new(name, columns));
+    public Table Table(string name, params string[] columns) =>
+        Tables.GetValueOrDefault(name) ?? (Tables[name] = new(name, columns));
 
     private static LevelResult Level(string name, double density, double wavelength) => new(name, new()
     {
@@ -106,8 +114,10 @@ internal sealed class Synthetic(Summary summary)
     {
         for (int step = 1; step <= 60; step++)
         {
-            double peak = 40 * factor / (1 + Math.Pow((step - 25) / 3.0, 2)), r = step / 120.0, wave = Math.Cos(25 * r) * Math.Exp(-5 * r);
-            Table("series", "level", "species", "time", "mean", "sd", "replicas").Add(level, species, step, 100 * factor - 40.0 / step, 4, 4);
+            double peak = 40 * factor / (1 + Math.Pow((step - 25) / 3.0, 2));
+            double r = step / 120.0, wave = Math.Cos(25 * r) * Math.Exp(-5 * r);
+            Table("series", "level", "species", "time", "mean", "sd", "replicas")
+                .Add(level, species, step, 100 * factor - 40.0 / step, 4, 4);
             Table("spectrum", "level", "species", "k", "S", "error").Add(level, species, step, peak, 0.1 * peak);
             Table("theory-spectrum", "level", "species", "k", "S").Add(level, species, step, 0.9 * peak);
             Table("pair-correlation", "level", "species", "r", "g", "error").Add(level, species, r, 1 + factor * wave, 0.03);
@@ -116,7 +126,8 @@ internal sealed class Synthetic(Summary summary)
         for (int size = 1; size <= 256; size *= 2)
             Table("cluster-sizes", "level", "size", "probability", "error").Add(level, size, 0.5 * factor / size, 0.003);
         for (int spot = 0; spot < 16; spot++)
-            Table("clusters", "level", "x", "y", "size", "neighbours").Add(level, spot % 4 / 4.0, spot / 4 / 4.0, 20, spot switch { 5 => 5, 6 => 7, _ => 6 });
+            Table("clusters", "level", "x", "y", "size", "neighbours")
+                .Add(level, spot % 4 / 4.0, spot / 4 / 4.0, 20, spot switch { 5 => 5, 6 => 7, _ => 6 });
     }
 
     private void AddSnapshots(string level, string species, Space space, double height)
@@ -125,7 +136,8 @@ internal sealed class Synthetic(Summary summary)
             return;
         Arrays[(0, $"{level}-{species}")] = Spots([.. Enumerable.Repeat(space.Cells, space.Dimensions)], height);
         var frames = Spots([5, .. Enumerable.Repeat(space.Cells, Math.Min(2, space.Dimensions))], height);
-        Arrays[(0, $"{level}-{species}-frames")] = frames with { Values = [.. frames.Values.Select((value, at) => value * (5 * at / frames.Values.Length))] };
+        Arrays[(0, $"{level}-{species}-frames")] =
+            frames with { Values = [.. frames.Values.Select((value, at) => value * (5 * at / frames.Values.Length))] };
         for (int frame = 0; frame < 5; frame++)
             Table("frames", "level", "frame", "time").Add(level, frame, 15 * frame);
     }

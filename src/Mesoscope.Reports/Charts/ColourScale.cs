@@ -25,7 +25,8 @@ internal sealed class ColourMap(params OxyColor[] stops)
         return OxyColor.Interpolate(stops[(int)place], stops[(int)Math.Ceiling(place)], place - (int)place);
     }
 
-    private static ColourMap Through(params uint[] colours) => new(Array.ConvertAll(colours, rgb => OxyColor.FromUInt32(0xFF000000 | rgb)));
+    private static ColourMap Through(params uint[] colours) =>
+        new(Array.ConvertAll(colours, rgb => OxyColor.FromUInt32(0xFF000000 | rgb)));
 }
 
 /// <summary>Gives values their colours. Those beyond an end take the colour of that end.</summary>

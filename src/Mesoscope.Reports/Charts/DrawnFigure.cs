@@ -16,16 +16,17 @@ internal sealed record DrawnFigure(Figure Figure, byte[] Svg, byte[] Png, byte[]
         byte[] font = FontSubset.Of(sketch.Text);
         using var csv = new MemoryStream();
         TableCsv.Write(csv, figure.Data ?? Tabulate(figure));
-        return new(
-            figure, Encoding.UTF8.GetBytes(Drawing.Svg.Of(sketch, font)), SkiaPainter.ToPng(sketch), SkiaPainter.ToPdf(sketch, font),
-            csv.ToArray());
+        byte[] svg = Encoding.UTF8.GetBytes(Drawing.Svg.Of(sketch, font));
+        return new(figure, svg, SkiaPainter.ToPng(sketch), SkiaPainter.ToPdf(sketch, font), csv.ToArray());
     }
 
     /// <summary>A row for each point and reference line. A place on an axis of categories is given by its name.</summary>
     private static Table Tabulate(Figure figure)
     {
         static Cell At(Axis axis, double value) =>
-            axis.Categories?.ElementAtOrDefault(double.IsFinite(value) ? (int)Math.Round(value) : -1) is { } name ? Markup.Plain(name) : value;
+            axis.Categories?.ElementAtOrDefault(double.IsFinite(value) ? (int)Math.Round(value) : -1) is { } name
+                ? Markup.Plain(name)
+                : value;
 
         var table = new Table(figure.Name, "panel", "series", "x", "y", "error");
         foreach (var panel in figure.Panels)

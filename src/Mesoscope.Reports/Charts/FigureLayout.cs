@@ -21,16 +21,22 @@ internal static class FigureLayout
                 [.. rows[0].Select((_, column) => rows.Where(row => column < row.Length).Max(row => margin(row[column])))];
             double[] left = Widest(panel => panel.Left), right = Widest(panel => panel.Right);
             double frames = width - left.Sum() - right.Sum();
-            if (frames > 0.4 * width)
-                return Draw(rows, left, right, frames / left.Length, width, new Legend(figure, left[0] / 2, width - left[0] / 2 - 1, fontSize));
+            if (frames < 0.4 * width)
+                continue;
+            var legend = new Legend(figure, left[0] / 2, width - left[0] / 2 - 1, fontSize);
+            return Draw(rows, left, right, frames / left.Length, width, legend);
         }
     }
 
     private static IEnumerable<PanelLayout> Panels(Figure figure, double width, double fontSize) =>
-        figure.Panels.Select((panel, index) => new PanelLayout(
-            panel, figure.IsLettered ? $"({(char)('a' + index)}) {panel.Title}" : panel.Title, 0.78 * width / figure.Columns, fontSize));
+        figure.Panels.Select((panel, index) =>
+        {
+            string title = figure.IsLettered ? $"({(char)('a' + index)}) {panel.Title}" : panel.Title;
+            return new PanelLayout(panel, title, 0.78 * width / figure.Columns, fontSize);
+        });
 
-    private static Sketch Draw(PanelLayout[][] rows, double[] left, double[] right, double frameWidth, double width, Legend legend)
+    private static Sketch Draw(
+        PanelLayout[][] rows, double[] left, double[] right, double frameWidth, double width, Legend legend)
     {
         double Top(PanelLayout[] row) => row.Max(panel => panel.Top);
         double Height(PanelLayout[] row) => Top(row) + row.Max(panel => frameWidth * panel.Aspect + panel.Bottom(frameWidth));
@@ -43,7 +49,8 @@ internal static class FigureLayout
             double x = 0;
             foreach (var (column, panel) in row.Index())
             {
-                panel.Draw(sketch, new OxyRect(x + left[column], y + Top(row), frameWidth, frameWidth * panel.Aspect), left[column]);
+                var frame = new OxyRect(x + left[column], y + Top(row), frameWidth, frameWidth * panel.Aspect);
+                panel.Draw(sketch, frame, left[column]);
                 x += left[column] + frameWidth + right[column];
             }
             y += Height(row);

@@ -26,6 +26,10 @@ internal sealed record Curve(string Label, OxyColor Colour, IReadOnlyList<Datum>
 
     /// <summary>In points.</summary>
     public double Thickness { get; init; } = 1;
+
+    /// <summary>A prediction is thin and dashed, so that the measurement under it is seen.</summary>
+    public static Curve Theory(string label, OxyColor colour, IReadOnlyList<Datum> data) =>
+        new(label, colour, data) { Line = LineStyle.Dash, Thickness = 0.7 };
 }
 
 /// <summary>The outline of a point.</summary>
@@ -67,6 +71,9 @@ internal sealed record Guide(string Label, OxyColor Colour, bool IsVertical, dou
 internal sealed record Picture(int Columns, double[] Values, ColourScale Scale) : Mark("")
 {
     public int Rows => Values.Length / Columns;
+
+    /// <summary>Whether the values sample a smooth function, so that they may be blended.</summary>
+    public bool IsSmooth { get; init; }
 }
 
 /// <summary>A few words in the middle of the panel, such as why it is empty.</summary>

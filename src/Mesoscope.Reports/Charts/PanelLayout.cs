@@ -19,15 +19,15 @@ internal sealed class PanelLayout
     public PanelLayout(Panel panel, string title, double roughWidth, double fontSize)
     {
         (this.panel, this.title, this.fontSize) = (panel, title, fontSize);
-        double roomAlongY = roughWidth * panel.Aspect / (2.6 * fontSize);
+        double roomAlongX = roughWidth / (4.2 * fontSize), roomAlongY = roughWidth * panel.Aspect / (2.6 * fontSize);
         Datum[] data = [.. panel.Marks.OfType<Series>().SelectMany(series => series.Data).Where(panel.Shows)];
         var inView = data.Where(datum => !(datum.X < panel.X.Minimum || datum.X > panel.X.Maximum));
-        Datum[] missing =
-            [.. panel.Marks.OfType<Points>().Where(points => points.ShowsMissing).SelectMany(points => points.Data).Where(datum => double.IsNaN(datum.Y))];
-        x = Ruler.Fit(
-            panel.X, [.. data.Concat(missing).Select(datum => datum.X), .. Guides(true)],
-            panel.Marks.Any(mark => mark is Points) ? Padding : 0, roughWidth / (4.2 * fontSize));
-        y = Ruler.Fit(panel.Y, [.. inView.SelectMany(Reach), .. Guides(false)], missing.Length > 0 ? 2.5 * Padding : Padding, roomAlongY);
+        var atFoot = panel.Marks.OfType<Points>().Where(points => points.ShowsMissing).SelectMany(points => points.Data)
+            .Where(datum => double.IsNaN(datum.Y)).ToList();
+        double paddingOfX = panel.Marks.Any(mark => mark is Points) ? Padding : 0;
+        double paddingOfY = atFoot.Count > 0 ? 2.5 * Padding : Padding;
+        x = Ruler.Fit(panel.X, [.. data.Concat(atFoot).Select(datum => datum.X), .. Guides(true)], paddingOfX, roomAlongX);
+        y = Ruler.Fit(panel.Y, [.. inView.SelectMany(Reach), .. Guides(false)], paddingOfY, roomAlongY);
         if (panel.ColourBar is { } scale)
             bar = Ruler.Fit(new Axis(scale.Label) { Minimum = scale.Minimum, Maximum = scale.Maximum }, [], 0, roomAlongY);
     }
@@ -51,9 +51,8 @@ internal sealed class PanelLayout
     {
         new PanelPlot(x, y, fontSize) { TickAngle = IsCrowded(frame.Width) ? SlantedTicks : 0 }.Draw(sketch, frame, panel.Marks);
         sketch.Write(new(frame.Left, frame.Top - 0.8 * fontSize), title, fontSize, HorizontalAlignment.Left, frame.Width);
-        sketch.Write(
-            new(frame.Center.X, frame.Bottom + Bottom(frame.Width) - 0.9 * fontSize), x.Label, fontSize, HorizontalAlignment.Center,
-            frame.Width);
+        double below = frame.Bottom + Bottom(frame.Width) - 0.9 * fontSize;
+        sketch.Write(new(frame.Center.X, below), x.Label, fontSize, HorizontalAlignment.Center, frame.Width);
         WriteUpwards(sketch, frame, frame.Left - left + 0.8 * fontSize, y.Label);
         if (bar is not null)
             DrawColourBar(sketch, frame, bar);
@@ -62,8 +61,9 @@ internal sealed class PanelLayout
     private void DrawColourBar(Sketch sketch, OxyRect frame, Ruler ruler)
     {
         double[] values = [.. Enumerable.Range(0, 256).Select(step => double.Lerp(ruler.Minimum, ruler.Maximum, step / 255.0))];
-        new PanelPlot(new Ruler("", false, 0, 1, [], []), ruler, fontSize) { SideOfY = AxisPosition.Right }
-            .Draw(sketch, new OxyRect(frame.Right + BarWidth, frame.Top, BarWidth, frame.Height), [new Picture(1, values, panel.ColourBar!)]);
+        var plot = new PanelPlot(new Ruler("", false, 0, 1, [], []), ruler, fontSize) { SideOfY = AxisPosition.Right };
+        var strip = new OxyRect(frame.Right + BarWidth, frame.Top, BarWidth, frame.Height);
+        plot.Draw(sketch, strip, [new Picture(1, values, panel.ColourBar!)]);
         WriteUpwards(sketch, frame, frame.Right + Right - 0.8 * fontSize, ruler.Label);
     }
 

@@ -29,7 +29,8 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
 
     public void Draw(Sketch sketch, OxyRect frame, IEnumerable<Mark> marks)
     {
-        model.PlotMargins = new OxyThickness(frame.Left, frame.Top, sketch.Page.Right - frame.Right, sketch.Page.Bottom - frame.Bottom);
+        model.PlotMargins =
+            new OxyThickness(frame.Left, frame.Top, sketch.Page.Right - frame.Right, sketch.Page.Bottom - frame.Bottom);
         model.Axes.Add(AxisOf(x, AxisPosition.Bottom, TickAngle));
         model.Axes.Add(AxisOf(y, SideOfY, 0));
         foreach (var mark in marks)
@@ -37,8 +38,7 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
             switch (mark)
             {
                 case Picture picture:
-                    int magnification = Math.Max(1, FewestPixels / Math.Max(picture.Columns, picture.Rows));
-                    sketch.Add(new Raster(frame, picture.Scale.Paint(picture.Columns, picture.Values, magnification)));
+                    sketch.Add(new Raster(frame, Paint(picture), picture.IsSmooth));
                     break;
                 case Remark remark:
                     sketch.Write(frame.Center, remark.Text, fontSize, HorizontalAlignment.Center, 0.9 * frame.Width);
@@ -60,6 +60,12 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
             throw new InvalidOperationException("A panel could not be drawn.", failure);
     }
 
+    private static Bitmap Paint(Picture picture)
+    {
+        int magnification = picture.IsSmooth ? 1 : Math.Max(1, FewestPixels / Math.Max(picture.Columns, picture.Rows));
+        return picture.Scale.Paint(picture.Columns, picture.Values, magnification);
+    }
+
     private void Add(Curve curve)
     {
         var stretch = new List<Datum>();
@@ -70,8 +76,9 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
                 stretch.Add(datum);
                 continue;
             }
+            IEnumerable<DataPoint> Edge(int side) => stretch.Select(point => End(point, side));
             if (stretch.Exists(point => point.Error > 0))
-                AddBand(curve.Colour, [.. stretch.Select(point => End(point, 1)), .. stretch.Select(point => End(point, -1)).Reverse()]);
+                AddBand(curve.Colour, [.. Edge(1), .. Edge(-1).Reverse()]);
             stretch.Clear();
         }
         AddLine(curve.Colour, curve.Thickness, curve.Line, curve.Data.Select(Place));
@@ -79,8 +86,9 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
 
     private void Add(Points points)
     {
-        var bars = points.Data.Where(datum => Shows(datum) && datum.Error is > 0 and < double.PositiveInfinity);
-        AddLine(points.Colour, 0.6, LineStyle.Solid, bars.SelectMany(datum => new[] { End(datum, -1), End(datum, 1), DataPoint.Undefined }));
+        var bars = points.Data.Where(datum => Shows(datum) && datum.Error is > 0 and < double.PositiveInfinity)
+            .SelectMany(datum => new[] { End(datum, -1), End(datum, 1), DataPoint.Undefined });
+        AddLine(points.Colour, 0.6, LineStyle.Solid, bars);
         double foot = double.Lerp(y.Minimum, y.Maximum, 0.04);
         var data = points.Data.Select(datum => points.ShowsMissing && double.IsNaN(datum.Y) ? datum with { Y = foot } : datum);
         var series = AddLine(points.Colour, Points.LineThickness, points.Line, data.Select(Place));
@@ -103,7 +111,8 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
 
     private LineSeries AddLine(OxyColor colour, double thickness, LineStyle style, IEnumerable<DataPoint> points)
     {
-        var series = new LineSeries { Color = colour, StrokeThickness = thickness, LineStyle = style, MinimumSegmentLength = 0.3 };
+        var series =
+            new LineSeries { Color = colour, StrokeThickness = thickness, LineStyle = style, MinimumSegmentLength = 0.3 };
         series.Points.AddRange(points);
         model.Series.Add(series);
         return series;
@@ -129,10 +138,14 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
 
     private DataPoint End(Datum datum, int side) => new(Near(x, datum.X), Near(y, datum.Y + side * datum.Error));
 
-    /// <summary>Brings a value that is far off the page, or below a logarithmic axis, to where it can still be drawn and cut off.</summary>
-    private static double Near(Ruler ruler, double value) => ruler.IsLog
-        ? Math.Max(value, ruler.Minimum / 1e6)
-        : Math.Clamp(value, ruler.Minimum - 100 * (ruler.Maximum - ruler.Minimum), ruler.Maximum + 100 * (ruler.Maximum - ruler.Minimum));
+    /// <summary>
+    /// Brings a value that is far off the page, or below a logarithmic axis, to where it can still be drawn and cut off.
+    /// </summary>
+    private static double Near(Ruler ruler, double value)
+    {
+        double far = 100 * (ruler.Maximum - ruler.Minimum);
+        return ruler.IsLog ? Math.Max(value, ruler.Minimum / 1e6) : Math.Clamp(value, ruler.Minimum - far, ruler.Maximum + far);
+    }
 
     private static OxyPlot.Axes.Axis AxisOf(Ruler ruler, AxisPosition side, double angle)
     {
@@ -141,7 +154,8 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
         (axis.MajorTickSize, axis.MinorTickSize, axis.AxisTickToLabelDistance) = (TickLength, 0.55 * TickLength, TickGap);
         (axis.MajorGridlineThickness, axis.MinorGridlineThickness) = (FrameThickness, FrameThickness);
         // The invisible space keeps OxyPlot from reading the markup in its own way.
-        axis.LabelFormatter = value => ruler.Ticks.First(tick => tick.Value == value).Label.Replace("{", "\u200B{", StringComparison.Ordinal);
+        axis.LabelFormatter = value =>
+            ruler.Ticks.First(tick => tick.Value == value).Label.Replace("{", "\u200B{", StringComparison.Ordinal);
         return axis;
     }
 

@@ -41,16 +41,18 @@ internal sealed record Ruler(string Label, bool IsLog, double Minimum, double Ma
 
     private static (double, double) Ends(Axis axis, List<double> values, double padding)
     {
-        Func<double, double> forth = axis.IsLog ? Math.Log10 : x => x, back = axis.IsLog ? power => double.Exp10(Math.Clamp(power, -305, 305)) : x => x;
+        double Forth(double value) => axis.IsLog ? Math.Log10(value) : value;
+        double Back(double place) => axis.IsLog ? double.Exp10(Math.Clamp(place, -305, 305)) : place;
         double[] shown = [.. values.Append(axis.Minimum ?? double.NaN).Append(axis.Maximum ?? double.NaN).Where(axis.Shows)];
-        double low = forth(axis.Minimum ?? shown.DefaultIfEmpty(1).Min()), high = forth(axis.Maximum ?? shown.DefaultIfEmpty(1).Max());
+        double low = Forth(axis.Minimum ?? shown.DefaultIfEmpty(1).Min());
+        double high = Forth(axis.Maximum ?? shown.DefaultIfEmpty(1).Max());
         double size = axis.IsLog ? 3 : Math.Max(Math.Abs(low), Math.Abs(high));
         if (!(high - low > 1e-9 * size + 1e-290))
         {
             double half = size > 1e-280 ? size / 10 : 1;
-            return (axis.Minimum ?? back(low - half), back(low + half));
+            return (axis.Minimum ?? Back(low - half), Back(low + half));
         }
-        return (axis.Minimum ?? back(low - padding * (high - low)), axis.Maximum ?? back(high + padding * (high - low)));
+        return (axis.Minimum ?? Back(low - padding * (high - low)), axis.Maximum ?? Back(high + padding * (high - low)));
     }
 
     private static Ruler OfCategories(Axis axis, IReadOnlyList<string> names, double room)
@@ -71,7 +73,8 @@ internal sealed record Ruler(string Label, bool IsLog, double Minimum, double Ma
 
         int magnitude = (int)Math.Floor(Math.Log10(Math.Max(Math.Abs(low), Math.Abs(high))));
         int factor = magnitude is >= -3 and < 5 ? 0 : magnitude;
-        var ticks = Multiples(step, low, high).Select(value => new Tick(value, Fixed(value / double.Exp10(factor), factor - power, '0')));
+        var ticks = Multiples(step, low, high)
+            .Select(value => new Tick(value, Fixed(value / double.Exp10(factor), factor - power, '0')));
         string label = factor == 0 ? axis.Label : $"{axis.Label} (×{PowerOfTen(factor)})";
         return new(label, axis.IsLog, low, high, [.. ticks], [.. Multiples(step / (digit == 5 ? 5 : 2), low, high)]);
     }
@@ -101,5 +104,6 @@ internal sealed record Ruler(string Label, bool IsLog, double Minimum, double Ma
     private static string PowerOfTen(int power) => $"10^{{{Fixed(power, 0, '0')}}}";
 
     private static string Fixed(double value, int decimals, char placeholder) =>
-        (value + 0.0).ToString("0." + new string(placeholder, Math.Max(0, decimals)), CultureInfo.InvariantCulture).Replace('-', '−');
+        (value + 0.0).ToString("0." + new string(placeholder, Math.Max(0, decimals)), CultureInfo.InvariantCulture)
+            .Replace('-', '−');
 }

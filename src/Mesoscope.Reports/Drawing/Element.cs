@@ -16,15 +16,19 @@ internal sealed record Ink(OxyColor Fill, OxyColor Stroke, double Thickness, dou
 internal sealed record Outlines(ScreenPoint[][] Parts, bool IsClosed, Ink Ink) : Element;
 
 /// <summary>Circles of one size.</summary>
-internal sealed record Discs(ScreenPoint[] Centres, double Radius, Ink Ink) : Element;
+internal sealed record Discs(ScreenPoint[] Centres, double Radius, Ink Ink) : Element
+{
+    /// <summary>A dot without an outline takes the least room as a stroke of no length with round ends.</summary>
+    public Ink AsStroke => new(OxyColors.Undefined, Ink.Fill, 2 * Radius);
+}
 
 /// <summary>A line of text, turned clockwise by an angle in degrees about its anchor.</summary>
 /// <param name="Drop">How far the baseline is below the anchor.</param>
 internal sealed record Words(
     ScreenPoint Anchor, List<Run> Runs, double Size, HorizontalAlignment Alignment, double Drop, double Angle) : Element;
 
-/// <summary>Pixels stretched over a rectangle.</summary>
-internal sealed record Raster(OxyRect Frame, Bitmap Bitmap) : Element;
+/// <summary>Pixels stretched over a rectangle, with sharp edges or blended.</summary>
+internal sealed record Raster(OxyRect Frame, Bitmap Bitmap, bool IsSmooth) : Element;
 
 /// <summary>What follows is cut off at a rectangle, up to the matching <see cref="EndClip"/>.</summary>
 internal sealed record Clip(OxyRect Frame) : Element;

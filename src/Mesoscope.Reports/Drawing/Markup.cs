@@ -16,7 +16,9 @@ internal sealed record Run(string Text, bool IsItalic, int Script)
     public double Width => Size * Font.Width(Text);
 }
 
-/// <summary>The text of figures: <c>*italic*</c>, <c>_{below}</c> and <c>^{above}</c>. A backslash makes the next sign plain.</summary>
+/// <summary>
+/// The text of figures: <c>*italic*</c>, <c>_{below}</c> and <c>^{above}</c>. A backslash makes the next sign plain.
+/// </summary>
 internal static class Markup
 {
     private const int LongestName = 60;

@@ -22,8 +22,11 @@ internal sealed class Sketch(double width, double height) : RenderContextBase
 
     public void Add(Element element) => elements.Add(element);
 
-    /// <summary>Writes <see cref="Markup"/>, centred on the anchor in height, and smaller where it would not fit in its room.</summary>
-    public void Write(ScreenPoint anchor, string text, double size, HorizontalAlignment alignment, double room, double angle = 0) =>
+    /// <summary>
+    /// Writes <see cref="Markup"/>, centred on the anchor in height, and smaller where it would not fit in its room.
+    /// </summary>
+    public void Write(
+        ScreenPoint anchor, string text, double size, HorizontalAlignment alignment, double room, double angle = 0) =>
         DrawText(
             anchor, text, OxyColors.Black, null, Math.Min(size, room / Markup.Width(text)), 0, angle, alignment,
             VerticalAlignment.Middle, null);

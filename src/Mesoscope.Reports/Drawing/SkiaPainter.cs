@@ -104,7 +104,7 @@ internal sealed class SkiaPainter
             With(discs.Ink, paint => Array.ForEach(centres, centre => canvas.DrawCircle(centre, (float)discs.Radius, paint)));
             return;
         }
-        With(new Ink(OxyColors.Undefined, discs.Ink.Fill, 2 * discs.Radius), paint =>
+        With(discs.AsStroke, paint =>
         {
             paint.StrokeCap = SKStrokeCap.Round;
             canvas.DrawPoints(SKPointMode.Points, centres, paint);
@@ -131,14 +131,12 @@ internal sealed class SkiaPainter
     private void Paint(Raster raster)
     {
         var (width, indices, colours) = raster.Bitmap;
-        var pixels = new byte[4 * indices.Length];
-        for (int index = 0; index < indices.Length; index++)
-        {
-            var colour = colours[indices[index]];
-            (pixels[4 * index], pixels[4 * index + 1], pixels[4 * index + 2], pixels[4 * index + 3]) = (colour.R, colour.G, colour.B, 255);
-        }
-        using var image = SKImage.FromPixelCopy(new SKImageInfo(width, raster.Bitmap.Height, SKColorType.Rgba8888, SKAlphaType.Opaque), pixels);
-        canvas.DrawImage(image, Convert(raster.Frame));
+        uint[] words = Array.ConvertAll(colours, colour => BitConverter.ToUInt32([colour.R, colour.G, colour.B, 255]));
+        var pixels = MemoryMarshal.AsBytes(Array.ConvertAll(indices, index => words[index]).AsSpan());
+        var size = new SKImageInfo(width, raster.Bitmap.Height, SKColorType.Rgba8888, SKAlphaType.Opaque);
+        using var image = SKImage.FromPixelCopy(size, pixels);
+        using var paint = new SKPaint { FilterQuality = raster.IsSmooth ? SKFilterQuality.Low : SKFilterQuality.None };
+        canvas.DrawImage(image, Convert(raster.Frame), paint);
     }
 
     /// <summary>Draws once to fill and once to stroke.</summary>
@@ -149,8 +147,11 @@ internal sealed class SkiaPainter
             draw(paint);
         if (!ink.Strokes)
             return;
-        using var dashes = ink.Dashes is null ? null : SKPathEffect.CreateDash(Array.ConvertAll(ink.Dashes, length => (float)length), 0);
-        (paint.IsStroke, paint.Color, paint.StrokeWidth, paint.PathEffect) = (true, ink.Stroke.ToUint(), (float)ink.Thickness, dashes);
+        using var dashes = ink.Dashes is null
+            ? null
+            : SKPathEffect.CreateDash(Array.ConvertAll(ink.Dashes, length => (float)length), 0);
+        (paint.IsStroke, paint.Color, paint.StrokeWidth, paint.PathEffect) =
+            (true, ink.Stroke.ToUint(), (float)ink.Thickness, dashes);
         draw(paint);
     }
 

@@ -44,21 +44,22 @@ internal static class Svg
         return $"""<path d="{string.Concat(parts)}" {Style(outlines.Ink)}/>""";
     }
 
-    /// <summary>A plain dot is shortest as a stroke of no length with round ends.</summary>
     private static string Write(Discs discs)
     {
         if (discs.Ink.Strokes)
         {
-            var circles = discs.Centres.Select(centre => $"""<circle cx="{N(centre.X)}" cy="{N(centre.Y)}" r="{N(discs.Radius)}"/>""");
+            var circles =
+                discs.Centres.Select(centre => $"""<circle cx="{N(centre.X)}" cy="{N(centre.Y)}" r="{N(discs.Radius)}"/>""");
             return $"<g {Style(discs.Ink)}>{string.Concat(circles)}</g>";
         }
         string dots = string.Concat(discs.Centres.Select(centre => $"M{Pair(centre)}h.01"));
-        return $"""<path d="{dots}" stroke-linecap="round" {Style(new Ink(OxyColors.Undefined, discs.Ink.Fill, 2 * discs.Radius))}/>""";
+        return $"""<path d="{dots}" stroke-linecap="round" {Style(discs.AsStroke)}/>""";
     }
 
     private static string Write(Words words)
     {
-        string anchor = words.Alignment switch { HorizontalAlignment.Left => "start", HorizontalAlignment.Center => "middle", _ => "end" };
+        string anchor =
+            words.Alignment switch { HorizontalAlignment.Left => "start", HorizontalAlignment.Center => "middle", _ => "end" };
         string turn = words.Angle == 0 ? "" : $" transform=\"rotate({N(words.Angle)} {Pair(words.Anchor)})\"";
         var spans = words.Runs.Select((run, index) => Write(run, index == 0 ? 0 : words.Runs[index - 1].Rise, words.Size));
         return $"""<text x="{N(words.Anchor.X)}" y="{N(words.Anchor.Y + words.Drop)}" font-size="{N(words.Size)}" """
@@ -74,7 +75,8 @@ internal static class Svg
     }
 
     private static string Write(Raster raster) =>
-        $"""<image {Box(raster.Frame)} preserveAspectRatio="none" style="image-rendering:pixelated" """
+        $"""<image {Box(raster.Frame)} preserveAspectRatio="none" """
+        + (raster.IsSmooth ? "" : """style="image-rendering:pixelated" """)
         + $"""xlink:href="{Png.DataAddress(raster.Bitmap)}"/>""";
 
     private static string Write(Clip clip, List<OxyRect> defined)
@@ -97,7 +99,8 @@ internal static class Svg
         $"{part}=\"#{Convert.ToHexStringLower([colour.R, colour.G, colour.B])}\""
         + (colour.A == 255 ? "" : $" {part}-opacity=\"{N(colour.A / 255.0)}\"");
 
-    private static string Box(OxyRect box) => $"x=\"{N(box.Left)}\" y=\"{N(box.Top)}\" width=\"{N(box.Width)}\" height=\"{N(box.Height)}\"";
+    private static string Box(OxyRect box) =>
+        $"x=\"{N(box.Left)}\" y=\"{N(box.Top)}\" width=\"{N(box.Width)}\" height=\"{N(box.Height)}\"";
 
     private static string Pair(ScreenPoint point) => $"{N(point.X)},{N(point.Y)}";
 

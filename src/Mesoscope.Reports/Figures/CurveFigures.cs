@@ -14,7 +14,8 @@ internal static class CurveFigures
 {
     private const int MostSpecies = 9, MostPoints = 8;
 
-    private static readonly Axis Wavenumber = new("wavenumber *k*") { Minimum = 0 }, Distance = new("distance *r*") { Minimum = 0 };
+    private static readonly Axis Wavenumber = new("wavenumber *k*") { Minimum = 0 };
+    private static readonly Axis Distance = new("distance *r*") { Minimum = 0 };
 
     private static readonly Function Spectrum = new("spectrum", "k", "S", Wavenumber, new("structure factor *S*(*k*)"))
     {
@@ -39,7 +40,8 @@ internal static class CurveFigures
         },
         new("cluster-sizes", "size", "probability", Axis.Log("cluster size (individuals)"), Axis.Log("share of clusters"))
         {
-            Caption = "The share of clusters in bins of size that double, each drawn at its lower edge. Bars are one standard error.",
+            Caption =
+                "The share of clusters in bins of size that double, each drawn at its lower edge. Bars are one standard error.",
             Columns = ["level", "size", "probability", "error"],
             IsBinned = true,
         },
@@ -58,28 +60,44 @@ internal static class CurveFigures
         foreach (var function in Functions)
         {
             var rows = result.Rows(function.Table, function.Columns);
-            if (rows.Count > 0)
-                yield return result.Summary.IsSweep ? AcrossPoints(result.Summary, function, rows) : AcrossLevels(result, function, rows);
+            if (rows.Count == 0)
+                continue;
+            var fitted = WithAxesFor(function, rows, [.. result.Summary.Points.SelectMany(point => point.Levels)]);
+            yield return result.Summary.IsSweep ? AcrossPoints(result.Summary, fitted, rows) : AcrossLevels(result, fitted, rows);
         }
         if (!result.Summary.IsSweep)
             yield return Dispersion(result);
     }
 
+    /// <summary>An axis is logarithmic where a linear one would squeeze all that matters against the frame.</summary>
+    private static Function WithAxesFor(Function function, IReadOnlyList<Table.Row> rows, LevelResult[] levels)
+    {
+        if (function == TimeSeries && levels.Any(level => level.Outcome == Outcome.Diverged))
+            return function with { Y = Axis.Log(function.Y.Label) };
+        if (function != Spectrum)
+            return function;
+        double peak = levels.Max(level => 2 * Math.PI / level.Quantities.GetValueOrDefault("wavelength")?.Estimate?.Value ?? 0);
+        return peak < rows.Max(row => row["k"].Number) / 6 ? function with { X = Axis.Log(function.X.Label) } : function;
+    }
+
     private static Figure AcrossLevels(StoredResult result, Function function, IReadOnlyList<Table.Row> rows)
     {
         var point = result.Summary.Points[0];
+        bool isSpectrum = function.Table == Spectrum.Table;
         string[] species = function.IsBySpecies ? [.. point.Species.Union(rows.Select(row => row["species"].ToString()))] : [""];
-        var panels = species.Take(MostSpecies).Select((name, index) =>
+        IEnumerable<Mark> Marks(string name, LevelResult level, int place)
         {
-            var ofSpecies = function.OfSpecies(rows, name).ToList();
-            var panel = function.Plot(point.Levels.Select((level, place) => function.Trace(
-                Vocabulary.Title(level), Palette.OfLevel(level.Name, place),
-                Palette.ShapeOfLevel(level.Name, place), ofSpecies.With("level", level.Name))));
-            panel = function == Spectrum ? WithTheory(panel, result, name, isOrderParameter: index == 0) : panel;
-            return panel with { Title = species.Length > 1 ? Vocabulary.Symbol(name) : "" };
-        });
+            var (colour, shape) = (Palette.OfLevel(level.Name, place), Palette.ShapeOfLevel(level.Name, place));
+            var trace =
+                function.Trace(Vocabulary.Title(level), colour, shape, function.OfSpecies(rows, name).With("level", level.Name));
+            return isSpectrum ? [trace, .. Annotations(result, level, name, colour)] : [trace];
+        }
+        Panel Plot(string name) => function.Plot(
+            species.Length > 1 ? Vocabulary.Symbol(name) : "",
+            point.Levels.SelectMany((level, place) => Marks(name, level, place)));
+        var panels = species.Take(MostSpecies).Select(Plot);
         string caption = function.Caption
-            + (function == Spectrum ? " Where they exist, dotted lines mark 2π over the measured wavelength, and dashed curves are the linear-noise theory." : "")
+            + (isSpectrum ? " Any dotted line marks the wavelength, and any dashed curve is linear-noise theory." : "")
             + (species.Length > MostSpecies ? $" Only the first {MostSpecies} species are drawn." : "");
         return new(function.Table, caption, [.. panels.Where(panel => panel.HasData)]);
     }
@@ -87,27 +105,28 @@ internal static class CurveFigures
     private static Figure AcrossPoints(Summary summary, Function function, IReadOnlyList<Table.Row> rows)
     {
         var ofSpecies = function.OfSpecies(rows, summary.Points[0].Species is [var first, ..] ? first : "").ToList();
-        var panels = summary.LevelNames().Select(level => function.Plot(summary.Points.Select((point, place) => function.Trace(
+        Series Trace(string level, PointResult point, int place) => function.Trace(
             SweepKey.Describe(point), Palette.Ordered(place / Math.Max(1.0, summary.Points.Count - 1)), Palette.NthShape(place),
-            ofSpecies.With("level", level).At(point)))) with
-        { Title = Markup.Escape(level) });
+            ofSpecies.With("level", level).At(point));
+        var panels = summary.Points.LevelNames().Select(level =>
+            function.Plot(Markup.Escape(level), summary.Points.Select((point, place) => Trace(level, point, place))));
         return new(function.Table, function.Caption, [.. panels.Where(panel => panel.HasData)]);
     }
 
-    private static Panel WithTheory(Panel panel, StoredResult result, string species, bool isOrderParameter)
+    /// <summary>What goes with a level's spectrum: the mark of its wavelength, and the prediction in a darker colour.</summary>
+    private static IEnumerable<Mark> Annotations(StoredResult result, LevelResult level, string species, OxyColor colour)
     {
-        var predictions = result.Rows("theory-spectrum", "level", "species", "k", "S").With("species", species).ToList();
-        var marks = panel.Marks.ToList();
-        foreach (var (place, level) in result.Summary.Points[0].Levels.Index())
+        bool isOrderParameter = result.Summary.Points[0].Species.Take(1).Contains(species);
+        var quantities = isOrderParameter ? level.Quantities : level.Species.GetValueOrDefault(species);
+        if (quantities?.GetValueOrDefault("wavelength")?.Estimate is { Value: > 0 } wavelength)
         {
-            var (name, colour) = (Markup.Escape(level.Name), Palette.OfLevel(level.Name, place));
-            var dark = OxyColor.Interpolate(colour, Palette.Black, 0.45);
-            marks.Add(new Curve($"theory, {name}", dark, predictions.With("level", level.Name).Data("k", "S")) { Line = LineStyle.Dash, Thickness = 0.7 });
-            var quantities = isOrderParameter ? level.Quantities : level.Species.GetValueOrDefault(species);
-            if (quantities?.GetValueOrDefault("wavelength")?.Estimate is { Value: > 0 } wavelength)
-                marks.Insert(0, Guide.AtX($"peak, {name}", colour, 2 * Math.PI / wavelength.Value) with { Line = LineStyle.Dot, IsInLegend = false });
+            var peak = Guide.AtX($"2π/*k* = {wavelength}", colour, 2 * Math.PI / wavelength.Value);
+            yield return peak with { Line = LineStyle.Dot, IsInLegend = isOrderParameter };
         }
-        return panel with { Marks = marks };
+        var theory = result.Rows("theory-spectrum", "level", "species", "k", "S").With("species", species)
+            .With("level", level.Name);
+        var dark = OxyColor.Interpolate(colour, Palette.Black, 0.45);
+        yield return Curve.Theory($"theory, {Markup.Escape(level.Name)}", dark, theory.Data("k", "S"));
     }
 
     private static Figure Dispersion(StoredResult result)
@@ -115,7 +134,8 @@ internal static class CurveFigures
         var rates = new Curve("", Palette.Black, result.Rows("dispersion", "k", "growth_rate").Data("k", "growth_rate"));
         return new(
             "dispersion",
-            "The growth rate of a small wave on the uniform state, by linear theory. Where it is positive, a pattern forms without noise.",
+            "The growth rate of a small wave on the uniform state, by linear theory. "
+            + "Where it is positive, a pattern forms without noise.",
             [new Panel(Wavenumber, new("growth rate"), [Guide.AtY("", Palette.Grey, 0), rates])]);
     }
 
@@ -135,7 +155,8 @@ internal static class CurveFigures
 
         public bool IsBySpecies => Columns[1] == "species";
 
-        public IEnumerable<Table.Row> OfSpecies(IEnumerable<Table.Row> rows, string name) => IsBySpecies ? rows.With("species", name) : rows;
+        public IEnumerable<Table.Row> OfSpecies(IEnumerable<Table.Row> rows, string name) =>
+            IsBySpecies ? rows.With("species", name) : rows;
 
         public Series Trace(string label, OxyColor colour, Shape shape, IEnumerable<Table.Row> rows)
         {
@@ -145,7 +166,7 @@ internal static class CurveFigures
                 : new Curve(label, colour, data);
         }
 
-        public Panel Plot(IEnumerable<Series> traces) =>
-            new(X, Y, Baseline is { } value ? [Guide.AtY("", Palette.Grey, value), .. traces] : [.. traces]);
+        public Panel Plot(string title, IEnumerable<Mark> marks) =>
+            new(X, Y, Baseline is { } value ? [Guide.AtY("", Palette.Grey, value), .. marks] : [.. marks]) { Title = title };
     }
 }

@@ -10,37 +10,45 @@ internal static class DefectFigure
 
     public static IEnumerable<Figure> Of(StoredResult result)
     {
-        var point = result.Summary.Points[0];
-        var clusters = Read(result);
-        var panels = new List<Panel>();
-        foreach (var level in point.Levels)
+        if (result.Summary.Points[0] is not { Species: [var species, ..], Levels: var levels })
+            yield break;
+        var (clusters, smoothing, panels) = (Read(result), Smoothing.For(result, 0, species), new List<Panel>());
+        foreach (var level in levels)
         {
             var rows = clusters.With("level", level.Name).ToList();
-            if (rows.Count is 0 or > MostClusters || point.Species.Count == 0)
+            if (rows.Count is 0 or > MostClusters || SnapshotFigures.Read(result, 0, level.Name, species) is not { } plane)
                 continue;
-            if (SnapshotFigures.Read(result, 0, level.Name, point.Species[0]) is not { IsLine: false } whole)
-                continue;
-            var plane = whole.Fitted(MostCells, Smoothing.For(result, 0, point.Species[0]));
-            double size = Math.Clamp(55 / Math.Sqrt(rows.Count), 0.7, 2.4) * Math.Min(1, 2.0 / point.Levels.Count);
-            var centres = new Points("six neighbours", Palette.Black, Centres(rows, count => count == 6)) { Size = 0.35 * size };
-            var unknown = new Points("not triangulated", Palette.Grey, Centres(rows, count => !(count > 0))) { Size = 0.6 * size, IsOpen = true };
-            var scale = Plane.Scale("", [plane], ColourMap.Faint) with { Shades = 32 };
-            panels.Add(plane.Show(scale, [centres, .. Defects(rows, size), unknown]) with { Title = Vocabulary.Title(level) });
+            double size = Math.Clamp(55 / Math.Sqrt(rows.Count), 0.7, 2.4) * (levels.Count == 3 ? 0.7 : 1);
+            panels.Add(Show(plane.Fitted(MostCells, smoothing), rows, size) with { Title = Vocabulary.Title(level) });
         }
-        yield return new(
-            "defects",
-            "The centres of clusters over the density, in grey. In a perfect hexagonal pattern each has six Delaunay neighbours; "
-            + "a pair with five and seven is a dislocation.",
-            panels.Count == 4 ? panels : [.. Panel.SharingY(panels)]);
+        const string caption = "The centres of clusters over the density, in grey. In a perfect hexagonal pattern each has six "
+            + "Delaunay neighbours; a pair with five and seven is a dislocation.";
+        yield return new("defects", caption, panels.Count == 4 ? panels : [.. Panel.SharingY(panels)]);
     }
 
     public static IReadOnlyList<Table.Row> Read(StoredResult result) => result.Rows("clusters", "level", "x", "y", "neighbours");
 
-    public static Points[] Defects(IReadOnlyList<Table.Row> clusters, double size) =>
-    [
-        new("five or fewer", Palette.Blue, Centres(clusters, count => count is > 0 and < 6)) { Shape = Shape.DownTriangle, Size = size },
-        new("seven or more", Palette.Vermilion, Centres(clusters, count => count > 6)) { Shape = Shape.Square, Size = 0.85 * size },
-    ];
+    public static Points[] Defects(IReadOnlyList<Table.Row> clusters, double size)
+    {
+        Datum[] few = Centres(clusters, count => count is > 0 and < 6), many = Centres(clusters, count => count > 6);
+        return
+        [
+            new("five or fewer", Palette.Blue, few) { Shape = Shape.DownTriangle, Size = size },
+            new("seven or more", Palette.Vermilion, many) { Shape = Shape.Square, Size = 0.85 * size },
+        ];
+    }
+
+    private static Panel Show(Plane plane, List<Table.Row> clusters, double size)
+    {
+        Datum[] regular = Centres(clusters, count => count == 6), unknown = Centres(clusters, count => !(count > 0));
+        return plane.Show(
+            Plane.Scale("", [plane], ColourMap.Faint) with { Shades = 32 },
+            [
+                new Points("six neighbours", Palette.Black, regular) { Size = 0.35 * size },
+                .. Defects(clusters, size),
+                new Points("not counted", Palette.Grey, unknown) { Size = 0.6 * size, IsOpen = true },
+            ]);
+    }
 
     private static Datum[] Centres(IReadOnlyList<Table.Row> clusters, Func<double, bool> hasNeighbours) =>
         clusters.Where(row => hasNeighbours(row["neighbours"].Number)).Data("x", "y");

@@ -16,6 +16,8 @@ internal sealed record Plane(int Columns, double[] Values, double Width, double 
 
     public bool IsLine => Rows == 1;
 
+    public bool IsSmooth { get; init; }
+
     public Datum[] Profile => [.. Values.Select((value, cell) => new Datum((cell + 0.5) * Width / Columns, value))];
 
     /// <summary>Null if there is nothing to see. Without a box, lengths are counted in cells.</summary>
@@ -25,7 +27,8 @@ internal sealed record Plane(int Columns, double[] Values, double Width, double 
             return null;
         int rows = array.Shape is [.., var count, _] ? count : 1, size = rows * columns;
         double width = space?.Length ?? columns;
-        return new(columns, array.Values.AsSpan(array.Values.Length / size / 2 * size, size).ToArray(), width, width * rows / columns);
+        return new(
+            columns, array.Values.AsSpan(array.Values.Length / size / 2 * size, size).ToArray(), width, width * rows / columns);
     }
 
     /// <summary>One scale for all the planes, from zero unless they vary little about their mean.</summary>
@@ -73,20 +76,25 @@ internal sealed record Plane(int Columns, double[] Values, double Width, double 
     }
 
     /// <summary>With at most some pixels along a side.</summary>
-    public Plane Fitted(int pixels, Smoothing? smoothing) => smoothing?.Apply(this, Math.Min(pixels, 4 * Columns)) ?? Coarsened(pixels);
+    public Plane Fitted(int pixels, Smoothing? smoothing) =>
+        smoothing?.Apply(this, Math.Min(pixels, 4 * Columns)) ?? Coarsened(pixels);
 
     /// <summary>Divided by its mean, unless that is zero.</summary>
     public Plane Relative() =>
         Values.Average() is > 0 and var mean ? this with { Values = Array.ConvertAll(Values, value => value / mean) } : this;
 
     public Panel Show(ColourScale scale, params IEnumerable<Mark> marks) =>
-        new(Side("*x*", Width), Side("*y*", Height), [new Picture(Columns, Values, scale), .. marks]) { Aspect = Math.Clamp(Height / Width, 0.1, 3) };
+        new(Side("*x*", Width), Side("*y*", Height), [new Picture(Columns, Values, scale) { IsSmooth = IsSmooth }, .. marks])
+        {
+            Aspect = Math.Clamp(Height / Width, 0.1, 3),
+        };
 
     /// <summary>The planes as matrices, one under another, to four digits. Each row begins with its panel and its y.</summary>
     public static Table Tabulate(string name, IReadOnlyList<(string Panel, Plane Plane)> planes)
     {
         int columns = planes.Max(entry => entry.Plane.Columns);
-        var table = new Table(name, ["panel", "y", .. Enumerable.Range(0, columns).Select(column => FormattableString.Invariant($"x{column}"))]);
+        var table = new Table(
+            name, ["panel", "y", .. Enumerable.Range(0, columns).Select(column => FormattableString.Invariant($"x{column}"))]);
         foreach (var (panel, plane) in planes)
         {
             for (int row = 0; row < plane.Rows; row++)
@@ -94,7 +102,9 @@ internal sealed record Plane(int Columns, double[] Values, double Width, double 
                 var cells = new Cell[2 + columns];
                 (cells[0], cells[1]) = (panel, Rounded((row + 0.5) * plane.Height / plane.Rows, 6));
                 for (int column = 0; column < columns; column++)
-                    cells[2 + column] = column < plane.Columns ? Rounded(plane.Values[row * plane.Columns + column], 4) : double.NaN;
+                    cells[2 + column] = column < plane.Columns
+                        ? Rounded(plane.Values[row * plane.Columns + column], 4)
+                        : double.NaN;
                 table.Add(cells);
             }
         }

@@ -12,10 +12,12 @@ internal static class ResultReading
     {
         var keys = result.Summary.Points[0].Settings.Select(setting => setting.Key).ToList();
         return result.FindTable(name) is { } table
-            && table.Columns.Except(keys).FirstOrDefault() == columns[0] && columns.Concat(keys).All(table.Columns.Contains)
+            && table.Columns.Except(keys).FirstOrDefault() == columns[0] && table.Has([.. columns, .. keys])
             ? table.Rows
             : [];
     }
+
+    public static bool Has(this Table table, params string[] columns) => columns.All(table.Columns.Contains);
 
     public static IEnumerable<Table.Row> At(this IEnumerable<Table.Row> rows, PointResult point) =>
         point.Settings.Aggregate(rows, (kept, setting) => kept.With(setting.Key, setting.ToCell().ToString()));
@@ -28,13 +30,16 @@ internal static class ResultReading
 
     public static Cell ToCell(this Setting setting) => setting.Number is { } number ? number : setting.Text;
 
-    public static LevelResult? Level(this PointResult point, string name) => point.Levels.FirstOrDefault(level => level.Name == name);
+    public static LevelResult? Level(this PointResult point, string name) =>
+        point.Levels.FirstOrDefault(level => level.Name == name);
 
-    public static string[] LevelNames(this Summary summary) =>
-        [.. summary.Points.SelectMany(point => point.Levels).Select(level => level.Name).Distinct()];
+    public static string[] LevelNames(this IEnumerable<PointResult> points) =>
+        [.. points.SelectMany(point => point.Levels).Select(level => level.Name).Distinct()];
 
     /// <summary>At most some of the items, evenly spread, with the first and the last.</summary>
-    public static T[] Spread<T>(this IReadOnlyList<T> items, int most) => items.Count <= most
-        ? [.. items]
-        : [.. Enumerable.Range(0, most).Select(step => items[(int)Math.Round(step * (items.Count - 1.0) / Math.Max(1, most - 1))])];
+    public static T[] Spread<T>(this IReadOnlyList<T> items, int most)
+    {
+        double stride = Math.Max(1, (items.Count - 1.0) / Math.Max(1, most - 1));
+        return [.. Enumerable.Range(0, Math.Min(most, items.Count)).Select(step => items[(int)Math.Round(step * stride)])];
+    }
 }

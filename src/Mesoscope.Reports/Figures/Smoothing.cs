@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mesoscope.Studies.Results;
 
 namespace Mesoscope.Reports.Figures;
@@ -15,13 +16,17 @@ internal sealed record Smoothing(double Deviation)
     /// <summary>In cells. A narrower Gaussian would let the cells show through as ripples.</summary>
     private const double Narrowest = 0.6;
 
-    public string Caption => FormattableString.Invariant($" All levels are smoothed with a Gaussian of standard deviation {Deviation:G2}.");
+    public string Caption =>
+        FormattableString.Invariant($" All levels are smoothed with a Gaussian of standard deviation {Deviation:G2}.");
 
-    /// <summary>Null where no level is off the lattice. Without a wavelength, the width follows the individuals' mean distance.</summary>
+    /// <summary>
+    /// Null where no level is off the lattice. Without a wavelength, the width follows the individuals' mean distance.
+    /// </summary>
     public static Smoothing? For(StoredResult result, int index, string species)
     {
         var point = result.Summary.Points[index];
-        var positions = point.Levels.Select(level => Positions(result, index, level.Name, species)).OfType<NpyArray>().FirstOrDefault();
+        var positions = point.Levels.Select(level => Positions(result, index, level.Name, species)).OfType<NpyArray>()
+            .FirstOrDefault();
         if (positions is not { Shape: [var count, > 0 and var dimensions] } || point.Space is not { } space)
             return null;
         double? wavelength = point.Levels.Select(level => level.Quantities.GetValueOrDefault("wavelength")?.Estimate?.Value)
@@ -42,34 +47,43 @@ internal sealed record Smoothing(double Deviation)
         int Count(double side) => Math.Max(1, (int)Math.Round(pixels * side / Math.Max(width, height)));
         int columns = Count(width), rows = plane.IsLine ? 1 : Count(height);
         double[] turned = SmoothAndTurn(plane.Values, plane.Rows, plane.Height / plane.Rows, rows, height / rows);
-        return new(columns, SmoothAndTurn(turned, plane.Columns, plane.Width / plane.Columns, columns, width / columns), width, height);
+        double[] values = SmoothAndTurn(turned, plane.Columns, plane.Width / plane.Columns, columns, width / columns);
+        return new(columns, values, width, height) { IsSmooth = true };
     }
 
-    /// <summary>Replaces the rows by weighted means of the rows nearby, and transposes the result.</summary>
+    /// <summary>
+    /// Replaces the rows by weighted means of the rows nearby, and transposes the result. A missing cell stays missing.
+    /// </summary>
     private double[] SmoothAndTurn(double[] values, int rows, double spacing, int newRows, double newSpacing)
     {
         int columns = values.Length / rows;
         double deviation = Math.Max(Deviation / spacing, Narrowest);
-        double[] turned = new double[columns * newRows], sums = new double[columns];
+        double[] turned = new double[columns * newRows], sums = new double[columns], weights = new double[columns];
         for (int target = 0; target < newRows; target++)
         {
-            double centre = (target + 0.5) * newSpacing / spacing - 0.5, total = 0;
+            double centre = (target + 0.5) * newSpacing / spacing - 0.5;
             Array.Clear(sums);
+            Array.Clear(weights);
             for (int row = (int)Math.Max(0, centre - 4 * deviation); row <= Math.Min(rows - 1, centre + 4 * deviation); row++)
-            {
-                double weight = Math.Exp(-Math.Pow((row - centre) / deviation, 2) / 2);
-                AddScaled(sums, weight, values.AsSpan(row * columns, columns));
-                total += weight;
-            }
+                Add(values.AsSpan(row * columns, columns), Math.Exp(-Math.Pow((row - centre) / deviation, 2) / 2), sums, weights);
+            int nearest = Math.Min(rows - 1, (int)(centre + 0.5)) * columns;
             for (int column = 0; column < columns; column++)
-                turned[column * newRows + target] = sums[column] / total;
+                turned[column * newRows + target] = double.IsNaN(values[nearest + column])
+                    ? double.NaN
+                    : sums[column] / weights[column];
         }
         return turned;
     }
 
-    private static void AddScaled(double[] sums, double weight, ReadOnlySpan<double> row)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Add(ReadOnlySpan<double> row, double weight, double[] sums, double[] weights)
     {
-        for (int column = 0; column < sums.Length; column++)
+        for (int column = 0; column < row.Length; column++)
+        {
+            if (double.IsNaN(row[column]))
+                continue;
             sums[column] += weight * row[column];
+            weights[column] += weight;
+        }
     }
 }

@@ -8,29 +8,35 @@ internal static class SnapshotFigures
 {
     private const int MostSpecies = 4, MostCells = 512, MostCellsOfProfile = 2048, Shades = 96;
 
-    /// <summary>About this many individuals are drawn as dots, in a strip of the box that has this height over its width.</summary>
+    /// <summary>
+    /// About this many individuals are drawn as dots, in a strip of the box that has this height over its width.
+    /// </summary>
     private const double Dots = 600, StripAspect = 0.4;
 
     public static IEnumerable<Figure> Of(StoredResult result)
     {
         var point = result.Summary.Points[0];
-        var rows = point.Species.Take(MostSpecies)
-            .Select(species => new Row(
-                species, [.. point.Levels.Select(level => Read(result, 0, level.Name, species))], Smoothing.For(result, 0, species)))
+        Row RowOf(string species) => new(
+            species, [.. point.Levels.Select(level => Read(result, 0, level.Name, species))], Smoothing.For(result, 0, species));
+        var rows = point.Species.Take(MostSpecies).Select(RowOf)
             .Where(row => row.Planes.Any(plane => plane is not null)).ToList();
         if (rows.Count > 0)
-            yield return rows[0].Planes.Any(plane => plane is { IsLine: true }) ? Profiles(point, rows) : Pictures(result, rows);
+            yield return rows[0].Planes.Any(plane => plane is { IsLine: true }) ? Profiles(result, rows) : Pictures(result, rows);
     }
 
     public static Plane? Read(StoredResult result, int point, string level, string species) =>
         Plane.Of(result.FindArray(point, $"{level}-{species}"), result.Summary.Points[point].Space);
 
     /// <summary>Stands where a level left no snapshot.</summary>
-    public static Panel Blank(Outcome outcome) =>
-        new(Axis.Bare, Axis.Bare, [new Remark(outcome == Outcome.Completed ? "no snapshot" : Vocabulary.Of(outcome))]) { Aspect = 1 };
-
-    private static Figure Profiles(PointResult point, List<Row> rows)
+    public static Panel Blank(Outcome outcome)
     {
+        var remark = new Remark(outcome == Outcome.Completed ? "no snapshot" : Vocabulary.Of(outcome));
+        return new(Axis.Bare, Axis.Bare, [remark]) { Aspect = 1 };
+    }
+
+    private static Figure Profiles(StoredResult result, List<Row> rows)
+    {
+        var point = result.Summary.Points[0];
         Curve Profile(Row row, LevelResult level, int place) =>
             new(Vocabulary.Title(level), Palette.OfLevel(level.Name, place), row.Shown(place, MostCellsOfProfile)?.Profile ?? [])
             {
@@ -38,7 +44,7 @@ internal static class SnapshotFigures
             };
         var panels = rows.Select(row => new Panel(
             new("*x*") { Minimum = 0 }, new(row.Label), [.. point.Levels.Select((level, place) => Profile(row, level, place))]));
-        return new("snapshots", Caption(point, rows, MostCellsOfProfile), [.. panels]);
+        return new("snapshots", Caption(result.Summary, rows, MostCellsOfProfile), [.. panels]);
     }
 
     private static Figure Pictures(StoredResult result, List<Row> rows)
@@ -65,7 +71,8 @@ internal static class SnapshotFigures
                      from level in point.Levels.Index()
                      where row.Planes[level.Index] is not null
                      select ($"{level.Item.Name}-{row.Species}", row.Planes[level.Index]!.Coarsened(MostCells));
-        string caption = Caption(point, rows, MostCells) + " The levels share one colour scale, which the highest 0.2% of values exceed."
+        string caption = Caption(result.Summary, rows, MostCells)
+            + " A row shares one colour scale, which ends short of the most extreme 0.2% of values."
             + (hasStrip ? " The lower row enlarges the outlined corner, with a dot for each individual." : "");
         return new("snapshots", caption, panels)
         {
@@ -74,14 +81,17 @@ internal static class SnapshotFigures
         };
     }
 
-    /// <summary>A corner of each level, so small that single individuals are seen. Empty unless they have places in a plane.</summary>
+    /// <summary>
+    /// A corner of each level, so small that single individuals are seen. Empty unless they have places in a plane.
+    /// </summary>
     private static List<Panel> Strip(StoredResult result, Row row, ColourScale scale)
     {
         var levels = result.Summary.Points[0].Levels;
-        double[][] positions =
-            [.. levels.Select(level => Smoothing.Positions(result, 0, level.Name, row.Species) is { Shape: [_, 2] } found ? found.Values : [])];
+        double[] PositionsOf(LevelResult level) =>
+            Smoothing.Positions(result, 0, level.Name, row.Species) is { Shape: [_, 2] } found ? found.Values : [];
+        double[][] positions = [.. levels.Select(PositionsOf)];
         int count = positions.Max(coordinates => coordinates.Length / 2);
-        if (count == 0 || row.Smoothing is null)
+        if (count == 0 || row.Smoothing is not { } smoothing)
             return [];
         var box = row.Planes.OfType<Plane>().First();
         double width = Math.Min(box.Width, Math.Sqrt(Dots / count * box.Width * box.Height / StripAspect));
@@ -90,18 +100,22 @@ internal static class SnapshotFigures
         {
             if (row.Planes[place] is not { } plane)
                 return Blank(level.Outcome) with { Aspect = height / width };
-            var inside = positions[place].Chunk(2).Where(at => at[0] <= width && at[1] <= height).Select(at => new Datum(at[0], at[1]));
-            return row.Smoothing.Apply(plane, MostCells, width, height).Show(scale, new Points("", Palette.Sky, [.. inside]) { Size = 0.5 });
+            if (positions[place].Length == 0)
+                return smoothing.Apply(plane, MostCells / 2, width, height).Show(scale) with { Title = "the field, enlarged" };
+            var inside = positions[place].Chunk(2).Where(at => at[0] <= width && at[1] <= height)
+                .Select(at => new Datum(at[0], at[1]));
+            var dots = new Points("", scale.Map.At(0.9), [.. inside]) { Size = 0.55 };
+            return new Plane(1, [scale.Minimum], width, height).Show(scale, dots) with { Title = "single individuals, enlarged" };
         }
         return [.. levels.Select(Enlarged)];
     }
 
-    private static string Caption(PointResult point, List<Row> rows, int mostCells) =>
-        "The density in the last snapshot"
-        + (point.Space?.Dimensions == 3 ? ", in the middle slice of the box." : ".")
+    private static string Caption(Summary summary, List<Row> rows, int mostCells) =>
+        (summary.Provenance is null ? "The density of the data" : "The density of the first replica at the last time")
+        + (summary.Points[0].Space?.Dimensions == 3 ? ", in the middle slice of the box." : ".")
         + rows[0].Smoothing?.Caption
         + (rows[0].Planes.Any(plane => plane?.Columns > mostCells) ? $" Cells are averaged, to at most {mostCells} a side." : "")
-        + (point.Species.Count > MostSpecies ? $" Only the first {MostSpecies} species are drawn." : "");
+        + (summary.Points[0].Species.Count > MostSpecies ? $" Only the first {MostSpecies} species are drawn." : "");
 
     /// <summary>One species at each level.</summary>
     private sealed record Row(string Species, Plane?[] Planes, Smoothing? Smoothing)

@@ -78,8 +78,10 @@ internal static class FontSubset
     /// <summary>Each subset has its own name, so that two figures in one document do not take each other's glyphs.</summary>
     private static byte[] Names(char[] characters)
     {
-        string name = FormattableString.Invariant($"DejaVuSansCondensed{Crc32.HashToUInt32(Encoding.UTF8.GetBytes(characters)):X8}");
-        string[] names = ["© 2003 Bitstream, Inc. and 2006 Tavmjong Bah; dejavu-fonts.github.io", name, "Regular", name, name, "1", name];
+        string name =
+            FormattableString.Invariant($"DejaVuSansCondensed{Crc32.HashToUInt32(Encoding.UTF8.GetBytes(characters)):X8}");
+        string[] names =
+            ["© 2003 Bitstream, Inc. and 2006 Tavmjong Bah; dejavu-fonts.github.io", name, "Regular", name, name, "1", name];
         List<byte> records = [.. Words(0, names.Length, 6 + 12 * names.Length)], text = [];
         for (int id = 0; id < names.Length; id++)
         {

@@ -13,7 +13,8 @@ internal static class Answers
     public static Fragment OfPoint(PointResult point)
     {
         var comparisons = point.Comparisons.OrderBy(comparison => Vocabulary.Rank(comparison.Quantity)).ToList();
-        var states = point.Levels.Select(level => (level.Name, Words: State(level, point.Comparisons.Count == 0))).Where(state => !state.Words.IsEmpty);
+        var states = point.Levels.Select(level => (level.Name, Words: State(level, point.Comparisons.Count == 0)))
+            .Where(state => !state.Words.IsEmpty);
         return Arrange(
             comparisons.GroupBy(comparison => comparison.Other).Select(Headline),
             [.. comparisons.Select(comparison => (comparison.Quantity, Card(comparison, point)))],
@@ -23,7 +24,8 @@ internal static class Answers
 
     public static Fragment OfSweep(Summary summary)
     {
-        var groups = summary.Points.SelectMany(point => point.Comparisons).GroupBy(comparison => (comparison.Quantity, comparison.Other))
+        var groups = summary.Points.SelectMany(point => point.Comparisons)
+            .GroupBy(comparison => (comparison.Quantity, comparison.Other))
             .OrderBy(group => Vocabulary.Rank(group.Key.Quantity)).ToList();
         var states = summary.Points.SelectMany(point => point.Levels).GroupBy(level => level.Name, ShortState);
         return Arrange(
@@ -34,15 +36,17 @@ internal static class Answers
     }
 
     /// <summary>The leading quantities come first, then the state of each level, and then the other verdicts.</summary>
-    private static Fragment Arrange(IEnumerable<Fragment> headlines, (string Quantity, Fragment Card)[] cards, Fragment[] states, bool hasVerdicts)
+    private static Fragment Arrange(
+        IEnumerable<Fragment> headlines, (string Quantity, Fragment Card)[] cards, Fragment[] states, bool hasVerdicts)
     {
-        Fragment Cards(bool leading) =>
-            Of($"{cards.Where(card => Vocabulary.Leads(card.Quantity) == leading).Select(card => card.Card)}") is { IsEmpty: false } items
-                ? Of($"""<ul class="verdicts {(leading ? "leading" : "further")}">{items}</ul>""")
-                : Empty;
+        Fragment Cards(bool leading)
+        {
+            var items = cards.Where(card => Vocabulary.Leads(card.Quantity) == leading).Select(card => card.Card).ToList();
+            return items.Count == 0 ? Empty : Of($"""<ul class="verdicts{(leading ? "" : " further")}">{items}</ul>""");
+        }
         var rule = Of($"""
-            <p class="aside">Two levels agree when the 95% interval of their difference lies inside the tolerance, and differ when it
-            lies outside. Otherwise the verdict is inconclusive.</p>
+            <p class="aside">Two levels agree when the 95% interval of their difference lies inside the tolerance, and differ
+            when it lies outside. Otherwise the verdict is inconclusive.</p>
             """);
         var list = states.Length == 0 ? Empty : Of($"""<ul class="states">{states}</ul>""");
         return Of($"{headlines}{Cards(true)}{list}{Cards(false)}{(hasVerdicts ? rule : Empty)}");
@@ -51,10 +55,11 @@ internal static class Answers
     private static Fragment Headline(IEnumerable<LevelComparison> pair)
     {
         var leading = pair.Where(comparison => Vocabulary.Leads(comparison.Quantity)).DefaultIfEmpty(pair.First());
-        var clauses = leading.GroupBy(comparison => comparison.Verdict, comparison => Name(comparison.Quantity)).Select((names, place) =>
+        var clauses = leading.GroupBy(comparison => comparison.Verdict).Select((same, place) =>
         {
-            string verb = names.Key switch { Verdict.Agree => "agree on", Verdict.Differ => "differ in", _ => "cannot yet be judged on" };
-            return Of($"{(place == 0 ? "" : "; they")} {verb} {names.Select((name, index) => Of($"{(index == 0 ? "" : " and ")}{name}"))}");
+            string verb = same.Key switch { Verdict.Agree => "agree on", Verdict.Differ => "differ in", _ => "are undecided on" };
+            var names = same.Select((comparison, index) => Of($"{(index == 0 ? "" : " and ")}{Name(comparison.Quantity)}"));
+            return Of($"{(place == 0 ? "" : "; they")} {verb} {names}");
         });
         return Of($"""<p class="headline"><b>{pair.First().Other}</b> and <b>{pair.First().First}</b>{clauses}.</p>""");
     }
@@ -69,11 +74,14 @@ internal static class Answers
         {
             var (unit, sign) = tolerance.IsAbsolute ? (1, "") : (100, "%");
             string size = $"{new Estimate(unit * Math.Abs(difference.Value), unit * difference.Error)}{sign}";
-            string relation = verdict switch { Verdict.Agree => "within", Verdict.Differ => "beyond", _ => "not clearly within or beyond" };
+            string relation =
+                verdict switch { Verdict.Agree => "within", Verdict.Differ => "beyond", _ => "not clearly within or beyond" };
             sentence = Invariant($"{other} is {size} {(difference.Value < 0 ? "below" : "above")} {first}{values}, ")
                 + Invariant($"{relation} the tolerance of {unit * tolerance.Size:G4}{sign}.");
         }
-        return Of($"""<li class="{Vocabulary.Of(verdict)}"><h3>{Name(quantity)} {Badge(verdict)}</h3><p>{sentence} {advice}</p></li>""");
+        return Of($"""
+            <li class="{Vocabulary.Of(verdict)}"><h3>{Name(quantity)} {Badge(verdict)}</h3><p>{sentence} {advice}</p></li>
+            """);
     }
 
     private static Fragment Tally(LevelComparison[] points)
@@ -89,7 +97,8 @@ internal static class Answers
             """);
     }
 
-    public static Fragment Badge(Verdict verdict) => Of($"""<span class="badge {Vocabulary.Of(verdict)}">{Vocabulary.Of(verdict)}</span>""");
+    public static Fragment Badge(Verdict verdict) =>
+        Of($"""<span class="badge {Vocabulary.Of(verdict)}">{Vocabulary.Of(verdict)}</span>""");
 
     public static Fragment Name(string quantity) => OfMarkup(Vocabulary.Quantity(quantity));
 
@@ -97,7 +106,8 @@ internal static class Answers
         level is { Outcome: Outcome.Completed, Phase: { } phase } ? Vocabulary.Phase(phase) : Vocabulary.Of(level.Outcome);
 
     private static string Counts(IEnumerable<KeyValuePair<string, int>> counts) =>
-        string.Join(", ", counts.Select(count => Invariant($"{count.Key} at {count.Value:N0} {(count.Value == 1 ? "point" : "points")}")));
+        string.Join(", ",
+            counts.Select(count => Invariant($"{count.Key} at {count.Value:N0} {(count.Value == 1 ? "point" : "points")}")));
 
     /// <param name="withValues">Where nothing was compared, the leading values are the answer.</param>
     private static Fragment State(LevelResult level, bool withValues)
@@ -109,12 +119,14 @@ internal static class Answers
             (Outcome.Failed, _) => "failed: the notes say why.",
             (_, "uniform") => "is uniform.",
             (_, "patchy") => "is patchy, with no wavelength.",
-            (_, "noise-induced-pattern") => "shows a noise-induced pattern: it has a wavelength, though the uniform state is stable without noise.",
+            (_, "noise-induced-pattern") =>
+                "shows a noise-induced pattern: it has a wavelength, though the uniform state is stable without noise.",
             (_, "turing-pattern") => "shows a Turing pattern: the uniform state is unstable even without noise.",
             (_, { } phase) => $"is classified as {phase}.",
             _ => null,
         };
-        var values = level.Quantities.Where(entry => withValues && Vocabulary.Leads(entry.Key)).OrderBy(entry => Vocabulary.Rank(entry.Key));
+        var values = level.Quantities.Where(entry => withValues && Vocabulary.Leads(entry.Key))
+            .OrderBy(entry => Vocabulary.Rank(entry.Key));
         return Of($"{state}{values.Select(entry => Of($"<br>{Name(entry.Key)}: {entry.Value.ToString()}"))}");
     }
 }

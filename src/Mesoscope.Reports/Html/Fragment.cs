@@ -36,7 +36,8 @@ internal sealed class Fragment(int literalLength, int formattedCount)
 
     public void AppendFormatted(string? text) => html.Append(WebUtility.HtmlEncode(text));
 
-    public void AppendFormatted(long number, string? format = null) => html.Append(number.ToString(format, CultureInfo.InvariantCulture));
+    public void AppendFormatted(long number, string? format = null) =>
+        html.Append(number.ToString(format, CultureInfo.InvariantCulture));
 
     public void AppendFormatted(Fragment fragment) => html.Append(fragment.html);
 

@@ -10,15 +10,19 @@ internal static class Notes
     public static Fragment Of(Summary summary)
     {
         // Those of runs that broke down come first, so that the bound does not hide them.
-        var notes = summary.Points
-            .SelectMany(point => point.Notes.Select(text => new Note(null, text, point, false)).Concat(point.Levels.SelectMany(level =>
-                level.Notes.Select(text => new Note(level.Name, text, point, level.Outcome is Outcome.Failed or Outcome.Diverged)))))
-            .GroupBy(note => (note.Level, note.Text)).OrderByDescending(same => same.Any(note => note.IsGrave)).ToList();
-        var rest = notes.Count > MostNotes ? Fragment.Of($"<li>{notes.Count - MostNotes:N0} more are in summary.json.</li>") : Fragment.Empty;
-        return notes.Count == 0
-            ? Fragment.Empty
-            : Fragment.Of($"""<ul class="notes">{notes.Take(MostNotes).Select(same => Item(same.First(), same.Count(), summary))}{rest}</ul>""");
+        var notes = summary.Points.SelectMany(NotesAt).GroupBy(note => (note.Level, note.Text))
+            .OrderByDescending(same => same.Any(note => note.IsGrave)).ToList();
+        var items = notes.Take(MostNotes).Select(same => Item(same.First(), same.Count(), summary)).ToList();
+        if (notes.Count > MostNotes)
+            items.Add(Fragment.Of($"<li>{notes.Count - MostNotes:N0} more are in summary.json.</li>"));
+        return items.Count == 0 ? Fragment.Empty : Fragment.Of($"""<ul class="notes">{items}</ul>""");
     }
+
+    private static IEnumerable<Note> NotesAt(PointResult point) =>
+        point.Notes.Select(text => new Note(null, text, point, false)).Concat(
+            from level in point.Levels
+            from text in level.Notes
+            select new Note(level.Name, text, point, level.Outcome is Outcome.Failed or Outcome.Diverged));
 
     private static Fragment Item(Note note, int count, Summary summary)
     {

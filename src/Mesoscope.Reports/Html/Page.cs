@@ -1,5 +1,7 @@
+using Mesoscope.Models;
 using Mesoscope.Reports.Charts;
 using Mesoscope.Studies.Results;
+using static System.FormattableString;
 using static Mesoscope.Reports.Html.Fragment;
 
 namespace Mesoscope.Reports.Html;
@@ -42,18 +44,15 @@ internal static class Page
     private static string Subtitle(Summary summary)
     {
         var point = summary.Points[0];
-        string?[] parts =
-        [
-            summary.Provenance is { } run ? $"Model {run.ModelName}, {summary.Kind} study" : "Analysis of data",
-            summary.IsSweep ? FormattableString.Invariant($"{summary.Points.Count:N0} points over {string.Join(" and ", point.Settings.Select(setting => setting.Key))}") : null,
-            summary.IsSweep || summary.Provenance is null ? null : point.Space switch
-            {
-                null => null,
-                { Dimensions: 0 } => "well mixed",
-                var box => FormattableString.Invariant($"{box.Dimensions}-dimensional {box.Boundary.ToString().ToLowerInvariant()} box of side {box.Length:G6}"),
-            },
-        ];
-        return string.Join(" · ", parts.OfType<string>());
+        string study = summary.Provenance is { } run ? $"Model {run.ModelName}, {summary.Kind} study" : "Analysis of data";
+        string keys = string.Join(" and ", point.Settings.Select(setting => setting.Key));
+        return (summary, point.Space) switch
+        {
+            ({ IsSweep: true }, _) => Invariant($"{study} · {summary.Points.Count:N0} points over {keys}"),
+            ({ Provenance: null }, _) or (_, null) => study,
+            (_, { Dimensions: 0 }) => $"{study} · well mixed",
+            (_, var box) => Invariant($"{study} · {box.Dimensions}-d {box.Boundary.Name()} box of side {box.Length:G6}"),
+        };
     }
 
     private static Fragment Figures(IReadOnlyList<DrawnFigure> figures)
@@ -78,7 +77,7 @@ internal static class Page
     }
 
     private static Fragment Repetition(Provenance? run) => run is null ? Empty : Fragment.Of($"""
-        <p>The seed was {run.Seed}. The result folder holds the two files below, and this command gives the same numbers from them:</p>
+        <p>The seed was {run.Seed}. The result folder holds the two files below. There, this command gives the same numbers:</p>
         <pre>mesoscope run experiment.toml</pre>
         <details><summary>experiment.toml</summary><pre>{run.Experiment}</pre></details>
         <details><summary>model.toml</summary><pre>{run.Model}</pre></details>

@@ -6,7 +6,9 @@ using Mesoscope.Studies.Results;
 
 namespace Mesoscope.Reports.Html;
 
-/// <summary>The order parameter at each level over time. A level's frames are one tall image, from which a script shows a part.</summary>
+/// <summary>
+/// The order parameter at each level over time. A level's frames are one tall image, from which a script shows a part.
+/// </summary>
 internal static class Player
 {
     /// <summary>The pixels of all frames together. At five bits each, even pure noise stays under two megabytes.</summary>
@@ -24,13 +26,14 @@ internal static class Player
 
     private static Film? Read(StoredResult result, LevelResult level, string species)
     {
-        if (result.FindArray(0, $"{level.Name}-{species}-frames") is not { Shape: [> 0 and var count, .., > 1 and var columns] } array)
+        var array = result.FindArray(0, $"{level.Name}-{species}-frames");
+        if (array is not { Shape: [> 0 and var count, .., > 1 and var columns] })
             return null;
         double[] times = [.. result.Rows("frames", "level", "time").With("level", level.Name).Select(row => row["time"].Number)];
-        int size = array.Values.Length / count;
-        var frames = Enumerable.Range(0, count).Select(frame => new Frame(
-            times.Length == count ? times[frame] : frame, new Plane(columns, array.Values.AsSpan(frame * size, size).ToArray(), 1, 1)));
-        return new(level, [.. frames], times.Length == count);
+        bool isTimed = times.Length == count;
+        var frames = array.Values.Chunk(array.Values.Length / count)
+            .Select((values, frame) => new Frame(isTimed ? times[frame] : frame, new Plane(columns, values, 1, 1)));
+        return new(level, [.. frames], isTimed);
     }
 
     private static Fragment Show(PointResult point, List<Film> films)
@@ -44,14 +47,16 @@ internal static class Player
             Frames = [.. film.Frames.Where(frame => shown.Contains(frame.Time) || frame == film.Frames[^1])
                 .Select(frame => frame with { Plane = frame.Plane.Coarsened(MostCells) })],
         });
-        var scale = Plane.Scale("", [.. films.SelectMany(film => film.Frames).Select(frame => frame.Plane)], ColourMap.Magma) with { Shades = Shades };
-        string bar = Png.DataAddress(new Bitmap(Shades, [.. Enumerable.Range(0, Shades).Select(shade => (byte)shade)], scale.Colours));
+        Plane[] planes = [.. films.SelectMany(film => film.Frames).Select(frame => frame.Plane)];
+        var scale = Plane.Scale("", planes, ColourMap.Magma) with { Shades = Shades };
+        var bar = new Bitmap(Shades, [.. Enumerable.Range(0, Shades).Select(shade => (byte)shade)], scale.Colours);
         string where = point.Space!.Dimensions == 3 ? " in the middle slice" : "";
         return Fragment.Of($"""
             <div class="player" data-clock="{(films[0].IsTimed ? "t =" : "frame")}">
             <div class="screens">{films.Select(film => Screen(film, scale))}</div>
             <div class="controls"><button type="button">Play</button><input type="range" aria-label="Time"><output></output></div>
-            <p class="scale">Density of {point.Species[0]}{where}: <span>{Number(scale.Minimum)} <img alt="to" src="{bar}"> {Number(scale.Maximum)}</span></p>
+            <p class="scale">Density of {point.Species[0]}{where}:
+            <span>{Number(scale.Minimum)} <img alt="to" src="{Png.DataAddress(bar)}"> {Number(scale.Maximum)}</span></p>
             </div>
             <script>{Fragment.Resource("player.js")}</script>
             """);
@@ -66,9 +71,11 @@ internal static class Player
         foreach (var (place, picture) in pictures.Index())
             scale.Paint(picture.Columns, picture.Values).Pixels.CopyTo(strip.Pixels, place * picture.Values.Length);
         string times = string.Join(' ', film.Frames.Select(frame => frame.Time.ToString("G6", CultureInfo.InvariantCulture)));
+        string kind = film.Frames[0].Plane.IsLine ? "profile" : "plane";
         return Fragment.Of($"""
-            <figure data-times="{times}"><figcaption>{Fragment.OfMarkup(Vocabulary.Title(film.Level))} <small></small></figcaption>
-            <canvas class="{(film.Frames[0].Plane.IsLine ? "profile" : "plane")}" width="{strip.Width}" height="{pictures[0].Rows}"></canvas>
+            <figure data-times="{times}">
+            <figcaption>{Fragment.OfMarkup(Vocabulary.Title(film.Level))} <small></small></figcaption>
+            <canvas class="{kind}" width="{strip.Width}" height="{pictures[0].Rows}"></canvas>
             <img hidden alt="" src="{Png.DataAddress(strip)}"></figure>
             """);
     }

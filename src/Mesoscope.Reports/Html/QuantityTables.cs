@@ -3,6 +3,7 @@ using Mesoscope.Reports.Charts;
 using Mesoscope.Reports.Figures;
 using Mesoscope.Studies.Results;
 using static Mesoscope.Reports.Html.Fragment;
+using Quantities = System.Collections.Generic.OrderedDictionary<string, Mesoscope.Measurement.Quantity>;
 
 namespace Mesoscope.Reports.Html;
 
@@ -27,36 +28,47 @@ internal static class QuantityTables
         string[] quantities = Names(points.SelectMany(point => point.Levels).SelectMany(level => level.Quantities.Keys));
         Fragment Row(PointResult point, LevelResult level, int place)
         {
-            var settings = point.Settings.Select(setting => Of($"""<th rowspan="{point.Levels.Count}">{setting.Text}</th>"""));
+            var settings = point.Settings.Where(_ => place == 0)
+                .Select(setting => Of($"""<th rowspan="{point.Levels.Count}">{setting.Text}</th>"""));
             var cells = quantities.Select(name => BriefCell(point, level, name));
-            return Of($"<tr>{(place == 0 ? settings : [])}<th>{level.Name}</th><td>{Answers.ShortState(level)}</td>{cells}</tr>\n");
+            return Of($"<tr>{settings}<td>{level.Name}</td><td>{Answers.ShortState(level)}</td>{cells}</tr>\n");
         }
+        string[] leading = [.. points[0].Settings.Select(setting => setting.Key), "level", "state"];
         var table = Frame(
-            [.. points[0].Settings.Select(setting => Of($"{setting.Key}")), Of($"level"), Of($"state"), .. quantities.Select(Answers.Name)],
+            [.. leading.Select(heading => Of($"{heading}")), .. quantities.Select(Answers.Name)],
             points.SelectMany(point => point.Levels.Select((level, place) => Row(point, level, place))));
-        var shown = points.Length < summary.Points.Count ? Of($"{points.Length} evenly spread points of {summary.Points.Count:N0} are listed. ") : Empty;
+        var shown = points.Length < summary.Points.Count
+            ? Of($"{points.Length} evenly spread points of {summary.Points.Count:N0} are listed. ")
+            : Empty;
         return Of($"""
-            {table}<p class="aside">{shown}All values, and the reasons for the missing ones, are in quantities.csv, and all verdicts in
-            verdicts.csv.</p>
+            {table}<p class="aside">{shown}All values, and the reasons for the missing ones, are in quantities.csv, and all
+            verdicts in verdicts.csv.</p>
             """);
     }
 
-    private static Fragment Table(
-        PointResult point, Func<LevelResult, OrderedDictionary<string, Quantity>> quantitiesOf, OrderedDictionary<string, double> theory)
+    private static Fragment Table(PointResult point, Func<LevelResult, Quantities> of, OrderedDictionary<string, double> theory)
     {
-        string[] names = Names(point.Levels.SelectMany(level => quantitiesOf(level).Keys).Concat(theory.Keys));
-        Fragment Predicted(string name) =>
-            theory.Count == 0 ? Empty : Of($"<td>{(theory.TryGetValue(name, out double value) ? OfMarkup(Ruler.Number(value)) : Empty)}</td>");
-        var rows = names.Select(name =>
-            Of($"<tr><th>{Answers.Name(name)}</th>{point.Levels.Select(level => Cell(quantitiesOf(level).GetValueOrDefault(name)))}{Predicted(name)}</tr>\n"));
-        string[] headings = ["", .. point.Levels.Select(level => level.Name), .. theory.Count == 0 ? [] : new[] { "linear theory" }];
-        return names.Length == 0 ? Empty : Frame(headings.Select(heading => Of($"{heading}")), rows);
+        string[] names = Names(point.Levels.SelectMany(level => of(level).Keys).Concat(theory.Keys));
+        Fragment Row(string name)
+        {
+            var cells = point.Levels.Select(level => Cell(of(level).GetValueOrDefault(name)));
+            var predicted = theory.TryGetValue(name, out double value) ? OfMarkup(Ruler.Number(value)) : Empty;
+            var last = theory.Count == 0 ? Empty : Of($"<td>{predicted}</td>");
+            return Of($"<tr><th>{Answers.Name(name)}</th>{cells}{last}</tr>\n");
+        }
+        List<string> headings = ["", .. point.Levels.Select(level => level.Name)];
+        if (theory.Count > 0)
+            headings.Add("linear theory");
+        return names.Length == 0 ? Empty : Frame(headings.Select(heading => Of($"{heading}")), names.Select(Row));
     }
 
     private static string[] Names(IEnumerable<string> quantities) => [.. quantities.Distinct().OrderBy(Vocabulary.Rank)];
 
-    private static Fragment Cell(Quantity? quantity) =>
-        Of($"<td>{quantity?.Estimate?.ToString()}{(quantity?.Reason is { } reason ? Of($"<small>{reason}</small>") : Empty)}</td>");
+    private static Fragment Cell(Quantity? quantity)
+    {
+        var reason = quantity?.Reason is { } text ? Of($"<small>{text}</small>") : Empty;
+        return Of($"<td>{quantity?.Estimate?.ToString()}{reason}</td>");
+    }
 
     /// <summary>With its verdict, and with the reason or the advice as a tip.</summary>
     private static Fragment BriefCell(PointResult point, LevelResult level, string name)
@@ -64,7 +76,8 @@ internal static class QuantityTables
         var quantity = level.Quantities.GetValueOrDefault(name);
         var comparison = point.Comparisons.FirstOrDefault(each => each.Quantity == name && each.Other == level.Name);
         var tip = (quantity?.Reason ?? comparison?.Advice) is { } text ? Of($" title=\"{text}\"") : Empty;
-        return Of($"<td{tip}>{quantity?.Estimate?.ToString() ?? "–"} {(comparison is null ? Empty : Answers.Badge(comparison.Verdict))}</td>");
+        var badge = comparison is null ? Empty : Answers.Badge(comparison.Verdict);
+        return Of($"<td{tip}>{quantity?.Estimate?.ToString() ?? "–"} {badge}</td>");
     }
 
     private static Fragment Frame(IEnumerable<Fragment> headings, IEnumerable<Fragment> rows) => Of($"""

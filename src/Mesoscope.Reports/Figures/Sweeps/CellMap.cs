@@ -25,12 +25,10 @@ internal sealed record CellMap(Axis X, Axis Y, int Columns, PointResult?[] Cells
     /// <summary>A sweep over one key gives the same points in each of some named rows.</summary>
     public static CellMap Of(SweepGrid grid, IReadOnlyList<string> rowsOfOneKey)
     {
-        int[] columns = grid.X.Sample(SweepGrid.MostValues), rows = grid.Y?.Sample(SweepGrid.MostValues) ?? new int[rowsOfOneKey.Count];
-        static Axis Sampled(SweepKey key, int[] places) =>
-            new(Vocabulary.Key(key.Name)) { Categories = [.. places.Select(place => SweepKey.Text(key.Values[place]))] };
-        return new(
-            Sampled(grid.X, columns), grid.Y is null ? new("") { Categories = rowsOfOneKey } : Sampled(grid.Y, rows), columns.Length,
-            [.. rows.SelectMany(y => columns.Select(x => grid.At(x, y)))]);
+        int[] columns = grid.X.Sample(SweepGrid.MostValues);
+        int[] rows = grid.Y?.Sample(SweepGrid.MostValues) ?? new int[rowsOfOneKey.Count];
+        var side = grid.Y?.Cells(rows) ?? new("") { Categories = rowsOfOneKey };
+        return new(grid.X.Cells(columns), side, columns.Length, [.. rows.SelectMany(y => columns.Select(x => grid.At(x, y)))]);
     }
 
     /// <param name="value">Of a point in a row.</param>

@@ -7,7 +7,7 @@ namespace Mesoscope.Reports.Figures.Sweeps;
 /// <summary>Snapshots across a sweep: with one key a row for each level, and with two keys a figure for each level.</summary>
 internal static class Gallery
 {
-    private const int MostColumns = 5, MostRows = 5, MostMarkedClusters = 3000;
+    private const int MostColumns = 6, MostRows = 5, MostMarkedClusters = 3000;
 
     /// <summary>The cells that all the snapshots of a figure have together, which bounds its files.</summary>
     private const double MostCells = 300_000;
@@ -30,7 +30,8 @@ internal static class Gallery
                 .. from level in levels
                    from index in points
                    let point = result.Summary.Points[index]
-                   let plane = SnapshotFigures.Read(result, index, level, species)?.Fitted(cells, Smoothing.For(result, index, species))
+                   let smoothing = Smoothing.For(result, index, species)
+                   let plane = SnapshotFigures.Read(result, index, level, species)?.Fitted(cells, smoothing)
                    select new Exhibit(point, level, plane, [.. clusters.With("level", level).At(point)]),
             ];
             if (exhibits.Any(exhibit => exhibit.Plane is not null))
@@ -44,10 +45,12 @@ internal static class Gallery
         int count = result.Summary.Points.Count;
         if (count > MostStoredPoints)
         {
-            var stored = Enumerable.Range(0, count).Where(index => grid.Levels.Any(level => result.FindArray(index, $"{level}-{species}") is not null));
+            var stored = Enumerable.Range(0, count)
+                .Where(index => grid.Levels.Any(level => result.FindArray(index, $"{level}-{species}") is not null));
             return stored.ToList().Spread(grid.Y is null ? MostColumns : MostColumns * MostRows);
         }
-        var places = (grid.Y?.Sample(MostRows) ?? [0]).Reverse().SelectMany(y => grid.X.Sample(MostColumns).Select(x => grid.IndexAt(x, y)));
+        var places = (grid.Y?.Sample(MostRows) ?? [0]).Reverse()
+            .SelectMany(y => grid.X.Sample(MostColumns).Select(x => grid.IndexAt(x, y)));
         return [.. places.OfType<int>()];
     }
 
@@ -55,8 +58,8 @@ internal static class Gallery
     {
         var pictures = exhibits.Where(exhibit => exhibit.Plane is { IsLine: false }).ToList();
         bool hasDefects = pictures.Exists(exhibit => exhibit.HasDefects);
-        var scale = Plane.Scale(
-            "density / mean", [.. pictures.Select(exhibit => exhibit.Plane!.Relative())], hasDefects ? ColourMap.Faint : ColourMap.Magma);
+        var map = hasDefects ? ColourMap.Faint : ColourMap.Magma;
+        var scale = Plane.Scale("density / mean", [.. pictures.Select(exhibit => exhibit.Plane!.Relative())], map);
         var panels = exhibits.Select((exhibit, place) =>
         {
             var panel = Show(exhibit, scale with { Shades = 64 }, columns);
@@ -67,13 +70,18 @@ internal static class Gallery
                 ColourBar = place % columns == columns - 1 && pictures.Count > 0 ? scale : null,
             };
         });
-        string caption = $"The last snapshot of {species} at points of the sweep, each across its whole box"
-            + (hasDefects ? ". Symbols mark the clusters that do not have six neighbours." : ".");
+        string caption = $"The last snapshot of {species} at points of the sweep, each across its whole box."
+            + (exhibits.Any(exhibit => exhibit.Plane is { IsSmooth: true })
+                ? " Where individuals are off the lattice, all levels are smoothed alike."
+                : "")
+            + (hasDefects ? " Symbols mark the clusters that do not have six neighbours." : "");
         return new(name, caption, [.. panels])
         {
             Columns = columns,
             IsLettered = false,
-            Data = pictures.Count == 0 ? null : Plane.Tabulate(name, [.. pictures.Select(exhibit => (exhibit.Name, exhibit.Plane!.Relative()))]),
+            Data = pictures.Count == 0
+                ? null
+                : Plane.Tabulate(name, [.. pictures.Select(exhibit => (exhibit.Name, exhibit.Plane!.Relative()))]),
         };
     }
 
@@ -83,12 +91,15 @@ internal static class Gallery
         if (exhibit.Plane is not { } plane || (outcome == Outcome.DiedOut && !plane.Values.Any(value => value > 0)))
             return SnapshotFigures.Blank(outcome);
         if (plane.IsLine)
-            return new(new("*x*"), new(""), [new Curve("", Palette.OfLevel(exhibit.Level, 0), plane.Profile) { Thickness = 0.6 }]) { Aspect = 1 };
+        {
+            var profile = new Curve("", Palette.OfLevel(exhibit.Level, 0), plane.Profile) { Thickness = 0.6 };
+            return new(new("*x*"), new(""), [profile]) { Aspect = 1 };
+        }
         double size = Math.Clamp(130 / Math.Sqrt(exhibit.Clusters.Length) / Math.Max(2, columns), 0.6, 2.2);
         var panel = plane.Relative().Show(scale, exhibit.HasDefects ? DefectFigure.Defects(exhibit.Clusters, size) : []);
         return panel with
         {
-            X = panel.X with { Label = outcome == Outcome.Completed ? "" : Vocabulary.Of(outcome), HasTicks = false },
+            X = panel.X with { Label = outcome == Outcome.Completed ? exhibit.Order : Vocabulary.Of(outcome), HasTicks = false },
             Y = panel.Y with { HasTicks = false },
         };
     }
@@ -97,8 +108,14 @@ internal static class Gallery
     {
         public string Name => $"{Level}, {Markup.Plain(SweepKey.Describe(Point))}";
 
+        public string Order =>
+            HasDefects && Point.Level(Level)?.Quantities.GetValueOrDefault("psi6")?.Estimate is { } order
+                ? $"*ψ*_{{6}} = {order}"
+                : "";
+
         /// <summary>Only a pattern has defects: among scattered patches, most would count as such.</summary>
         public bool HasDefects =>
-            Clusters.Length is > 0 and <= MostMarkedClusters && Point.Level(Level)?.Phase is not ("patchy" or "uniform" or "extinct");
+            Clusters.Length is > 0 and <= MostMarkedClusters
+                && Point.Level(Level)?.Phase is not ("patchy" or "uniform" or "extinct");
     }
 }

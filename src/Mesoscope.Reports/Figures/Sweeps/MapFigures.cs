@@ -37,38 +37,38 @@ internal static class MapFigures
 
     private static List<Figure> Validity(SweepGrid grid)
     {
-        const string meaning = "They agree where the 95% interval of their difference lies inside the tolerance, and differ where "
-            + "it lies outside. A small open symbol marks a point where a level did not complete.";
         if (grid.Y is null)
         {
-            var byLevel = grid.Comparisons.SelectMany(pairs => pairs).GroupBy(pair => pair.Other);
-            return [ValidityFigure("validity", $"The verdicts on two levels along the sweep. {meaning}", grid, byLevel.Select(pairs => pairs.Reverse().ToArray()))];
+            var byLevel = grid.Comparisons.SelectMany(pairs => pairs).Reverse().GroupBy(pair => pair.Other).Reverse();
+            return [ValidityFigure("validity", "each quantity", grid, byLevel.Select(pairs => pairs.ToArray()))];
         }
-        return
-        [
-            .. grid.Comparisons.Select(pairs => ValidityFigure(
-                Figure.Slug($"validity-{pairs.Key}"), $"The verdicts on the {Markup.Plain(Vocabulary.Quantity(pairs.Key))} of two levels. {meaning}",
-                grid, pairs.Select(pair => new[] { pair }))),
-        ];
+        Figure OfQuantity(IGrouping<string, LevelComparison> pairs) => ValidityFigure(
+            Figure.Slug($"validity-{pairs.Key}"), $"the {Markup.Plain(Vocabulary.Quantity(pairs.Key))}", grid,
+            pairs.Select(pair => new[] { pair }));
+        return [.. grid.Comparisons.Select(OfQuantity)];
     }
 
     /// <param name="panels">For each panel, the comparison that it shows; with one key, one for each of its rows.</param>
-    private static Figure ValidityFigure(string name, string caption, SweepGrid grid, IEnumerable<LevelComparison[]> panels)
+    private static Figure ValidityFigure(string name, string subject, SweepGrid grid, IEnumerable<LevelComparison[]> panels)
     {
         var data = new SweepTable(name, grid, "quantity", "first", "other", "verdict");
         Panel Draw(LevelComparison[] rows)
         {
+            LevelComparison PairOf(int row) => rows[grid.Y is null ? row : 0];
             string? VerdictAt(PointResult point, int row) =>
-                SweepGrid.Find(point, rows[row % rows.Length]) is { } found ? Vocabulary.Of(found.Verdict) : null;
+                SweepGrid.Find(point, PairOf(row)) is { } found ? Vocabulary.Of(found.Verdict) : null;
+            var (first, other) = (rows[0].First, rows[0].Other);
             var map = CellMap.Of(grid, [.. rows.Select(row => Vocabulary.Quantity(row.Quantity))]);
-            data.Add(map, (point, row) => [rows[row % rows.Length].Quantity, rows[0].First, rows[0].Other, VerdictAt(point, row) ?? ""]);
+            data.Add(map, (point, row) => [PairOf(row).Quantity, first, other, VerdictAt(point, row) ?? ""]);
             var endings = map.Marked.Select(cell =>
-                (new Datum(cell.Place.X + 0.3, cell.Place.Y + 0.28), SweepGrid.OutcomeOf(cell.Point, rows[0].First, rows[0].Other)));
+                (new Datum(cell.Place.X + 0.3, cell.Place.Y + 0.28), SweepGrid.OutcomeOf(cell.Point, first, other)));
             return Classify(map, Verdicts, VerdictAt, SweepGrid.Endings(endings, 0.55 * map.SymbolSize)) with
             {
                 Title = (grid.Y is null ? "" : $"{Vocabulary.Quantity(rows[0].Quantity)}: ") + Pair(rows[0]),
             };
         }
+        string caption = $"The verdicts on {subject}. Two levels agree where the 95% interval of their difference lies inside "
+            + "the tolerance, and differ where it lies outside. Any small open symbol marks a level that did not complete.";
         return new Figure(name, caption + grid.Thinning, [.. panels.Select(Draw)]) { Data = data.Table };
     }
 
@@ -92,12 +92,12 @@ internal static class MapFigures
         var (data, line) = (new SweepTable(name, grid, "level", "state"), TuringLine(result, grid));
         Panel Draw(string[] rows)
         {
-            string? StateAt(PointResult point, int row) => StateOf(point.Level(rows[row % rows.Length]));
+            string? StateAt(PointResult point, int row) => StateOf(point.Level(rows[grid.Y is null ? row : 0]));
             var map = CellMap.Of(grid, [.. rows.Select(Markup.Escape)]);
-            data.Add(map, (point, row) => [rows[row % rows.Length], StateAt(point, row) ?? ""]);
+            data.Add(map, (point, row) => [rows[grid.Y is null ? row : 0], StateAt(point, row) ?? ""]);
             return Classify(map, Phases, StateAt, [line]) with { Title = grid.Y is null ? "" : Markup.Escape(rows[0]) };
         }
-        string caption = (hasPhases ? "The phase at each point; a blank one was not classified." : "How the runs ended at each point.")
+        string caption = (hasPhases ? "The phase at each point; a blank one has none." : "How the runs ended at each point.")
             + (line.Data.Count > 0 ? " On the line, the uniform state loses its stability by linear theory." : "");
         Panel[] panels = grid.Y is null ? [Draw([.. grid.Levels.Reverse()])] : [.. grid.Levels.Select(level => Draw([level]))];
         yield return new(name, caption + grid.Thinning, panels) { Data = data.Table };
@@ -107,15 +107,35 @@ internal static class MapFigures
     {
         static double Place(SweepKey key, Table.Row row) =>
             key.Interpolate(row[key.Name].Number) * (Math.Min(key.Count, SweepGrid.MostValues) - 1) / (key.Count - 1);
-        return new(
-            "Turing line", Palette.Black,
-            grid.Y is { } y && result.FindTable("turing-line") is { } table && table.Columns.Contains(grid.X.Name) && table.Columns.Contains(y.Name)
-                ? [.. table.Rows.Select(row => new Datum(Place(grid.X, row), Place(y, row)))]
-                : []);
+        var crossings = grid.Y is { } y && result.FindTable("turing-line") is { } table && table.Has(grid.X.Name, y.Name)
+            ? table.Rows.GroupBy(row => row.Cells[0], row => new Datum(Place(grid.X, row), Place(y, row)))
+                .Select(group => group.ToArray())
+            : [];
+        return new("Turing line", Palette.Black, [.. Branches([.. crossings])]);
+    }
+
+    /// <summary>
+    /// Joins the lowest crossings at successive values, then the next ones, with a gap wherever their number changes.
+    /// </summary>
+    private static IEnumerable<Datum> Branches(Datum[][] crossings)
+    {
+        for (int branch = 0; Array.Exists(crossings, found => branch < found.Length); branch++)
+        {
+            int before = 0;
+            foreach (var found in crossings)
+            {
+                if (found.Length != before)
+                    yield return Datum.Nowhere;
+                if (branch < found.Length)
+                    yield return found[branch];
+                before = found.Length;
+            }
+        }
     }
 
     /// <summary>Each cell is tinted by its class, and has the class's symbol where there is room.</summary>
-    private static Panel Classify(CellMap map, Class[] classes, Func<PointResult, int, string?> classOf, IEnumerable<Mark> overlay)
+    private static Panel Classify(
+        CellMap map, Class[] classes, Func<PointResult, int, string?> classOf, IEnumerable<Mark> overlay)
     {
         var tints = new ColourMap([.. classes.Select(each => OxyColor.Interpolate(each.Colour, Palette.White, 0.78))]);
         var scale = new ColourScale("", 0, classes.Length - 1, tints) { Shades = classes.Length };
@@ -124,7 +144,11 @@ internal static class MapFigures
         var marked = map.Marked.ToLookup(cell => classOf(cell.Point, (int)cell.Place.Y), cell => cell.Place);
         // A class that only tints cells between the symbols needs its place in the legend too.
         var symbols = classes.Where(each => values.Contains(places[each.Name])).Select(each =>
-            new Points(each.Name, each.Colour, [.. marked[each.Name].DefaultIfEmpty(Datum.Nowhere)]) { Shape = each.Shape, Size = map.SymbolSize });
+            new Points(each.Name, each.Colour, [.. marked[each.Name].DefaultIfEmpty(Datum.Nowhere)])
+            {
+                Shape = each.Shape,
+                Size = map.SymbolSize,
+            });
         return new(map.X, map.Y, [new Picture(map.Columns, values, scale), .. symbols, .. overlay])
         {
             Aspect = Math.Min(0.85, 0.1 + 0.12 * map.Rows + (map.Y.Label == "" ? 0 : 0.25)),

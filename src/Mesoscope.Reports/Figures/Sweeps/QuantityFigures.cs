@@ -7,7 +7,9 @@ using OxyPlot;
 
 namespace Mesoscope.Reports.Figures.Sweeps;
 
-/// <summary>Each quantity over a sweep, and its differences between levels: as curves, or as heat maps where those would be many.</summary>
+/// <summary>
+/// Each quantity over a sweep, and its differences between levels: as curves, or as heat maps where those would be many.
+/// </summary>
 internal static class QuantityFigures
 {
     private const int MostCurves = 5, MostSymbols = 40;
@@ -19,27 +21,29 @@ internal static class QuantityFigures
             .Where(entry => entry.Value.Estimate is not null).Select(entry => entry.Key).Distinct().OrderBy(Vocabulary.Rank);
         foreach (string quantity in quantities)
         {
-            string label = Vocabulary.Quantity(quantity), words = Markup.Plain(label);
-            Layer[] levels =
-            [
-                .. grid.Levels.Select(level => new Layer(
-                    Markup.Escape(level), [level], point => point.Level(level)?.Quantities.GetValueOrDefault(quantity)?.Estimate)),
-            ];
-            yield return Draw(new Subject($"sweep-{quantity}", $"The {words} at each level.", label, levels) { Quantity = quantity }, grid);
+            yield return Draw(Values(quantity, grid), grid);
             if (comparisons.TryGetValue(quantity, out var pairs))
-                yield return Draw(Differences(pairs, label), grid);
+                yield return Draw(Differences(pairs), grid);
         }
     }
 
-    private static Subject Differences(LevelComparison[] pairs, string label)
+    private static Subject Values(string quantity, SweepGrid grid)
     {
-        var tolerance = pairs[0].Tolerance;
-        double unit = tolerance.IsAbsolute ? 1 : 100;
+        string label = Vocabulary.Quantity(quantity);
+        var layers = grid.Levels.Select(level => new Layer(
+            Markup.Escape(level), [level], point => point.Level(level)?.Quantities.GetValueOrDefault(quantity)?.Estimate));
+        return new($"sweep-{quantity}", $"The {Markup.Plain(label)} at each level.", label, [.. layers]) { Quantity = quantity };
+    }
+
+    private static Subject Differences(LevelComparison[] pairs)
+    {
+        var (quantity, tolerance) = (pairs[0].Quantity, pairs[0].Tolerance);
+        var (unit, sign, relative) = tolerance.IsAbsolute ? (1, "", "") : (100, " (%)", ", relative to the first");
+        Estimate? Scaled(Estimate? found) => found is null ? null : new(unit * found.Value, unit * found.Error);
         var layers = pairs.Select(pair => new Layer(
-            MapFigures.Pair(pair), [pair.Other, pair.First],
-            point => SweepGrid.Find(point, pair)?.Difference is { } found ? new Estimate(unit * found.Value, unit * found.Error) : null));
-        string caption = $"The difference in {Markup.Plain(label)} between levels{(tolerance.IsAbsolute ? "" : ", relative to the first")}.";
-        return new($"difference-{pairs[0].Quantity}", caption, $"difference in {label}{(tolerance.IsAbsolute ? "" : " (%)")}", [.. layers])
+            MapFigures.Pair(pair), [pair.Other, pair.First], point => Scaled(SweepGrid.Find(point, pair)?.Difference)));
+        string label = $"difference in {Vocabulary.Quantity(quantity)}";
+        return new($"difference-{quantity}", $"The {Markup.Plain(label)} between levels{relative}.", label + sign, [.. layers])
         {
             Tolerance = unit * tolerance.Size,
         };
@@ -65,9 +69,10 @@ internal static class QuantityFigures
             return new Trace(layer.Title, Palette.OfLevel(level, place), Palette.ShapeOfLevel(level, place), layer, points);
         });
         var panel = Plot(subject, grid.X, [.. traces]);
-        Datum[] theory = [.. points.Select(point => new Datum(grid.X.Coordinate(point), point.Theory.GetValueOrDefault(subject.Quantity, double.NaN)))];
+        double Predicted(PointResult point) => point.Theory.GetValueOrDefault(subject.Quantity, double.NaN);
+        Datum[] theory = [.. points.Select(point => new Datum(grid.X.Coordinate(point), Predicted(point)))];
         return grid.X.IsNumeric && theory.Count(panel.Shows) > 1
-            ? panel with { Marks = [.. panel.Marks, new Curve("theory", Palette.Black, theory) { Line = LineStyle.Dash, Thickness = 0.7 }] }
+            ? panel with { Marks = [.. panel.Marks, Curve.Theory("linear theory", Palette.Black, theory)] }
             : panel;
     }
 
@@ -76,10 +81,13 @@ internal static class QuantityFigures
     {
         bool isTurned = grid.Y!.Count > MostCurves || (grid.Y.IsNumeric && grid.Y.Count > grid.X.Count);
         var (along, family) = isTurned ? (grid.Y, grid.X) : (grid.X, grid.Y);
-        var traces = family.Values.Select((value, member) => new Trace(
-            SweepKey.Describe(value), family.IsNumeric ? Palette.Ordered(member / Math.Max(1.0, family.Count - 1)) : Palette.Nth(member),
-            Palette.NthShape(member), layer,
-            [.. along.Sample(SweepGrid.MostValues).Select(place => isTurned ? grid.At(member, place) : grid.At(place, member)).OfType<PointResult>()]));
+        var traces = family.Values.Select((value, member) =>
+        {
+            var colour = family.IsNumeric ? Palette.Ordered(member / Math.Max(1.0, family.Count - 1)) : Palette.Nth(member);
+            var points = along.Sample(SweepGrid.MostValues)
+                .Select(place => isTurned ? grid.At(member, place) : grid.At(place, member)).OfType<PointResult>();
+            return new Trace(SweepKey.Describe(value), colour, Palette.NthShape(member), layer, [.. points]);
+        });
         return Plot(subject, along, [.. traces]) with { Title = layer.Title };
     }
 
@@ -100,7 +108,8 @@ internal static class QuantityFigures
         }
         // The legend shows each kind of ending once, in no curve's colour.
         var keys = endings.Select(ending => ending with { Colour = Palette.Black, Data = [Datum.Nowhere] });
-        return new(key.Axis, new(subject.Label), [.. marks, .. keys, .. endings.Select(ending => ending with { ShowsMissing = true })]);
+        var placed = endings.Select(ending => ending with { ShowsMissing = true });
+        return new(key.Axis, new(subject.Label), [.. marks, .. keys, .. placed]);
     }
 
     private static Figure HeatMaps(string name, Subject subject, SweepGrid grid)
@@ -119,7 +128,8 @@ internal static class QuantityFigures
         {
             string title = Markup.Plain(layer.Title);
             data.Add(map, (point, _) => [title, layer.At(point, 0).Y, layer.At(point, 0).Error]);
-            var endings = SweepGrid.Endings(map.Marked.Select(cell => (cell.Place, SweepGrid.OutcomeOf(cell.Point, layer.Levels))), 0.8 * map.SymbolSize);
+            var endings = SweepGrid.Endings(
+                map.Marked.Select(cell => (cell.Place, SweepGrid.OutcomeOf(cell.Point, layer.Levels))), 0.8 * map.SymbolSize);
             return new Panel(map.X, map.Y, [new Picture(map.Columns, layers[place], scale), .. endings])
             {
                 Title = layer.Title,
@@ -143,7 +153,8 @@ internal static class QuantityFigures
     /// <summary>The values of one level, or of one pair of levels.</summary>
     private sealed record Layer(string Title, string[] Levels, Func<PointResult, Estimate?> Value)
     {
-        public Datum At(PointResult point, double x) => Value(point) is { } found ? new(x, found.Value, found.Error) : new(x, double.NaN);
+        public Datum At(PointResult point, double x) =>
+            Value(point) is { } found ? new(x, found.Value, found.Error) : new(x, double.NaN);
     }
 
     private sealed record Trace(string Label, OxyColor Colour, Shape Shape, Layer Layer, PointResult[] Points);

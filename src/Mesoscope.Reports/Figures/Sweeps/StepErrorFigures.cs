@@ -16,7 +16,7 @@ internal static class StepErrorFigures
     {
         string[] others = [.. new[] { grid.X.Name, grid.Y?.Name }.OfType<string>().Except(["langevin.dt"])];
         IReadOnlyList<Table.Row> Read(string name, params string[] columns) =>
-            result.FindTable(name) is { } table && others.Concat(["level", "quantity", .. columns]).All(table.Columns.Contains) ? table.Rows : [];
+            result.FindTable(name) is { } table && table.Has([.. others, "level", "quantity", .. columns]) ? table.Rows : [];
 
         var (errors, orders) = (Read("step-error", "dt", "error", "uncertainty"), Read("step-order", "order", "error"));
         bool namesLevels = others.Length == 0 || errors.DistinctBy(row => row["level"]).Skip(1).Any();
@@ -27,20 +27,23 @@ internal static class StepErrorFigures
         foreach (var rows in errors.GroupBy(row => row["quantity"].ToString()).OrderBy(rows => Vocabulary.Rank(rows.Key)))
         {
             var (curves, fits) = (rows.GroupBy(Name).ToList(), orders.With("quantity", rows.Key).ToLookup(Name));
-            Points[] traces = [.. curves.Spread(MostCurves).Select((curve, place) => Trace(curve, fits[curve.Key], place, others.Length == 0))];
+            Points[] traces =
+                [.. curves.Spread(MostCurves).Select((curve, place) => Trace(curve, fits[curve.Key], place, others.Length == 0))];
             string label = Vocabulary.Quantity(rows.Key);
-            yield return new(
-                Figure.Slug($"step-error-{rows.Key}"),
-                $"The size of the step error in the {Markup.Plain(label)}. Bars are one standard error; grey lines have the slopes of "
-                + $"first and second order.{(curves.Count > MostCurves ? $" Only {MostCurves} of the curves are drawn." : "")}",
-                [new Panel(Axis.Log("time step d*t*"), Axis.Log($"step error in {label}"), [.. traces, .. Slopes(traces)]) { Aspect = 0.85 }]);
+            string caption = $"The size of the step error in the {Markup.Plain(label)}. Bars are one standard error; grey lines "
+                + "have the slopes of first and second order."
+                + (curves.Count > MostCurves ? $" Only {MostCurves} of the curves are drawn." : "");
+            var panel = new Panel(Axis.Log("time step d*t*"), Axis.Log($"step error in {label}"), [.. traces, .. Slopes(traces)]);
+            yield return new(Figure.Slug($"step-error-{rows.Key}"), caption, [panel with { Aspect = 0.85 }]);
         }
     }
 
     private static Points Trace(IGrouping<string, Table.Row> rows, IEnumerable<Table.Row> fits, int place, bool isLevel)
     {
-        var order = fits.Data("order", "order", "error").Where(fit => double.IsFinite(fit.Y)).Select(fit => $": order {new Estimate(fit.Y, fit.Error)}");
-        var data = rows.Data("dt", "error", "uncertainty").Select(datum => datum with { Y = Math.Abs(datum.Y) }).OrderBy(datum => datum.X);
+        var order = fits.Data("order", "order", "error").Where(fit => double.IsFinite(fit.Y))
+            .Select(fit => $": order {new Estimate(fit.Y, fit.Error)}");
+        var data = rows.Data("dt", "error", "uncertainty").Select(datum => datum with { Y = Math.Abs(datum.Y) })
+            .OrderBy(datum => datum.X);
         var colour = isLevel ? Palette.OfLevel(rows.First()["level"].ToString(), place) : Palette.Nth(place);
         return new(rows.Key + order.FirstOrDefault(), colour, data.ToList().Spread(SweepGrid.MostValues))
         {
@@ -58,7 +61,11 @@ internal static class StepErrorFigures
         double shortest = data.Min(datum => datum.X), longest = data.Max(datum => datum.X);
         double[] errors = [.. data.Where(datum => datum.X == longest).Select(datum => datum.Y)];
         Curve Slope(string label, int order, double end, LineStyle line) =>
-            new(label, Palette.Grey, [new(shortest, end * Math.Pow(shortest / longest, order)), new(longest, end)]) { Line = line, Thickness = 0.6 };
+            new(label, Palette.Grey, [new(shortest, end * Math.Pow(shortest / longest, order)), new(longest, end)])
+            {
+                Line = line,
+                Thickness = Guide.Thickness,
+            };
         return [Slope("∝ d*t*", 1, 2 * errors.Max(), LineStyle.Dash), Slope("∝ d*t*^{2}", 2, errors.Min() / 2, LineStyle.Dot)];
     }
 }

@@ -15,7 +15,8 @@ internal sealed class SweepGrid
 
     public SweepGrid(IReadOnlyList<PointResult> points)
     {
-        SweepKey[] keys = [.. points[0].Settings.Take(2).Select((_, place) => new SweepKey(points.Select(point => point.Settings[place])))];
+        SweepKey[] keys =
+            [.. points[0].Settings.Take(2).Select((_, place) => new SweepKey(points.Select(point => point.Settings[place])))];
         // Words go up the side, where they have room, and make the families of curves.
         (X, Y) = keys switch
         {
@@ -26,7 +27,7 @@ internal sealed class SweepGrid
         this.points = points;
         foreach (var (index, point) in points.Index())
             indices[(X.PlaceOf(point), Y?.PlaceOf(point) ?? 0)] = index;
-        Levels = [.. points.SelectMany(point => point.Levels).Select(level => level.Name).Distinct()];
+        Levels = points.LevelNames();
     }
 
     public SweepKey X { get; }
@@ -36,7 +37,8 @@ internal sealed class SweepGrid
     public string[] Levels { get; }
 
     /// <summary>For a caption: what was left out, if a key has more values than are drawn.</summary>
-    public string Thinning => Math.Max(X.Count, Y?.Count ?? 0) > MostValues ? $" Only {MostValues} evenly spread values of a key are drawn." : "";
+    public string Thinning =>
+        Math.Max(X.Count, Y?.Count ?? 0) > MostValues ? $" Only {MostValues} evenly spread values of a key are drawn." : "";
 
     /// <summary>The pairs of levels that were compared on each quantity, the leading quantities first.</summary>
     public IEnumerable<IGrouping<string, LevelComparison>> Comparisons =>
@@ -47,14 +49,21 @@ internal sealed class SweepGrid
         point.Comparisons.FirstOrDefault(comparison => comparison.Quantity == like.Quantity && comparison.Other == like.Other);
 
     /// <summary>The worst way in which any of some levels ended.</summary>
-    public static Outcome OutcomeOf(PointResult point, params string[] levels) => levels.Max(level => point.Level(level)?.Outcome ?? default);
+    public static Outcome OutcomeOf(PointResult point, params string[] levels) =>
+        levels.Max(level => point.Level(level)?.Outcome ?? default);
 
     /// <summary>Symbols for the runs that did not complete, at the places that they are given.</summary>
     public static IEnumerable<Points> Endings(IEnumerable<(Datum Place, Outcome Outcome)> runs, double size) =>
-        runs.Where(run => run.Outcome != Outcome.Completed).GroupBy(run => run.Outcome, run => run.Place).OrderBy(group => group.Key)
+        runs.Where(run => run.Outcome != Outcome.Completed).GroupBy(run => run.Outcome, run => run.Place)
+            .OrderBy(group => group.Key)
             .Select(group => new Points(Vocabulary.Of(group.Key), Palette.Black, [.. group])
             {
-                Shape = group.Key switch { Outcome.DiedOut => Shape.DownTriangle, Outcome.Diverged => Shape.Triangle, _ => Shape.Square },
+                Shape = group.Key switch
+                {
+                    Outcome.DiedOut => Shape.DownTriangle,
+                    Outcome.Diverged => Shape.Triangle,
+                    _ => Shape.Square,
+                },
                 IsOpen = true,
                 Size = size,
             });

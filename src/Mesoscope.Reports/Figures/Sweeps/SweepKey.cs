@@ -20,9 +20,11 @@ internal sealed class SweepKey
             numbers = [.. Values.Select(setting => setting.Number!.Value)];
         }
         places = Values.Index().ToDictionary(entry => entry.Item.Value, entry => entry.Index);
-        // The middle value tells whether they rise by steps or by factors.
-        IsLog = numbers is [> 0 and var first, _, .., var last] && last >= 4 * first
-            && (numbers[numbers.Length / 2] + numbers[(numbers.Length - 1) / 2]) / 2 < (Math.Sqrt(first * last) + (first + last) / 2) / 2;
+        if (numbers is not [> 0 and var first, _, .., var last] || last < 4 * first)
+            return;
+        // Values that rise by factors have their median nearer to the geometric mean of the ends than to the arithmetic one.
+        double median = (numbers[Count / 2] + numbers[(Count - 1) / 2]) / 2;
+        IsLog = median - Math.Sqrt(first * last) < (first + last) / 2 - median;
     }
 
     public Setting[] Values { get; }
@@ -36,15 +38,17 @@ internal sealed class SweepKey
     public bool IsLog { get; }
 
     /// <summary>For curves, on which numbers stand at their true distances.</summary>
-    public Axis Axis => IsNumeric ? new(Vocabulary.Key(Name)) { IsLog = IsLog } : Cells;
+    public Axis Axis => IsNumeric ? new(Vocabulary.Key(Name)) { IsLog = IsLog } : Cells(Sample(Count));
 
-    /// <summary>For maps, on which each value has a cell of the same size.</summary>
-    public Axis Cells => new(Vocabulary.Key(Name)) { Categories = [.. Values.Select(Text)] };
+    /// <summary>For maps, on which the values at some places have cells of the same size.</summary>
+    public Axis Cells(int[] shown) => new(Vocabulary.Key(Name)) { Categories = [.. shown.Select(place => Text(Values[place]))] };
 
-    public static string Text(Setting setting) => setting.Number is { } number ? Ruler.Number(number) : Markup.Escape(setting.Text);
+    public static string Text(Setting setting) =>
+        setting.Number is { } number ? Ruler.Number(number) : Markup.Escape(setting.Text);
 
     /// <summary>A word speaks for itself, and a number needs its key.</summary>
-    public static string Describe(Setting setting) => setting.Number is null ? Text(setting) : $"{Vocabulary.Key(setting.Key)} = {Text(setting)}";
+    public static string Describe(Setting setting) =>
+        setting.Number is null ? Text(setting) : $"{Vocabulary.Key(setting.Key)} = {Text(setting)}";
 
     public static string Describe(PointResult point) => string.Join(", ", point.Settings.Select(Describe));
 

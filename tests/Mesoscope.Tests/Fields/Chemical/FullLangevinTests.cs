@@ -66,7 +66,7 @@ internal sealed class FullLangevinTests
     [Test]
     public void BirthAndDeathObeyItoAtAnOrdinaryStep()
     {
-        // Stratonovich's reading would raise the mean by 0.028, and Euler's method would lower it by 0.13.
+        // Stratonovich's reading would raise the mean by 0.026, and Euler's method would lower it by 0.12.
         var setup = TestModels.Reactions(["A -> 2 A : 2", "A -> 0 : 1"], v: 50).In(Space.WellMixed, new(0.1));
         double growth = Math.Pow(1 + 0.1 + 0.1 * 0.1 / 2, 10);
         Ensemble.AssertMean(Sample(setup, 1, 30_000, run => run.MeanDensity(0)), growth);

@@ -8,7 +8,9 @@ using Mesoscope.Studies.Slurm;
 
 namespace Mesoscope.Cli;
 
-/// <summary><c>mesoscope work</c>, the hidden command that a task of a Slurm array runs, and the runner that submits it.</summary>
+/// <summary>
+/// <c>mesoscope work</c>, the hidden command that a task of a Slurm array runs, and the runner that submits it.
+/// </summary>
 internal static class WorkCommand
 {
     private const string Name = "work";
@@ -19,7 +21,8 @@ internal static class WorkCommand
     public static Command Create() => new Command(Name) { Hidden = true }.Takes(Folder).Takes(Array).Takes(Task).Does(Work);
 
     public static SlurmRunner Runner(
-        string folder, Experiment experiment, JobStore store, IProgress<RoundProgress> progress, CancellationToken cancellation) =>
+        string folder, Experiment experiment, JobStore store, IProgress<RoundProgress> progress,
+        CancellationToken cancellation) =>
         new(folder, store, Cluster.Installed, Terminal.Warn, cancellation)
         {
             Settings = experiment.Slurm,
@@ -36,7 +39,8 @@ internal static class WorkCommand
 
     private static int Work(ParseResult arguments, CancellationToken cancellation)
     {
-        var (folder, array, task) = (arguments.GetRequiredValue(Folder), arguments.GetRequiredValue(Array), arguments.GetValue(Task));
+        var (folder, array) = (arguments.GetRequiredValue(Folder), arguments.GetRequiredValue(Array));
+        int task = arguments.GetValue(Task);
         string experiment = Path.Combine(folder, ResultFolder.ExperimentFile);
         string? granted = Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK");
         int threads = int.TryParse(granted, CultureInfo.InvariantCulture, out int processors) && processors > 0 ? processors : 1;

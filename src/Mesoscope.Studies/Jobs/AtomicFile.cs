@@ -18,7 +18,7 @@ internal static class AtomicFile
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
         try
         {
-            using (var stream = new FileStream(draft, FileMode.Create, FileAccess.ReadWrite, FileShare.ReadWrite, Disk.BufferSize))
+            using (FileStream stream = new(draft, FileMode.Create, FileAccess.ReadWrite, FileShare.ReadWrite, Disk.BufferSize))
                 write(stream);
             using (var handle = File.OpenHandle(draft, FileMode.Open, FileAccess.Write, FileShare.ReadWrite))
                 RandomAccess.FlushToDisk(handle);

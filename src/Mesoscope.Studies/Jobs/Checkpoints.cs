@@ -1,6 +1,8 @@
 namespace Mesoscope.Studies.Jobs;
 
-/// <summary>The saved states of unfinished jobs. Each is a file of one piece: the job's id, its progress, and its state.</summary>
+/// <summary>
+/// The saved states of unfinished jobs. Each is a file of one piece: the job's id, its progress, and its state.
+/// </summary>
 internal sealed class Checkpoints(string folder, Action<string> warn)
 {
     private const string Extension = ".checkpoint";
@@ -9,7 +11,9 @@ internal sealed class Checkpoints(string folder, Action<string> warn)
     public Dictionary<JobKey, double> Find(IEnumerable<JobKey> keys)
     {
         var paths = Disk.Files(folder, "*" + Extension).ToHashSet();
-        return paths.Count == 0 ? [] : keys.Where(key => paths.Contains(PathOf(key))).Distinct().ToDictionary(key => key, ProgressOf);
+        return paths.Count == 0
+            ? []
+            : keys.Where(key => paths.Contains(PathOf(key))).Distinct().ToDictionary(key => key, ProgressOf);
     }
 
     public void Save(JobKey key, IJob job) => Piece.WriteFile(PathOf(key), writer =>
@@ -19,7 +23,9 @@ internal sealed class Checkpoints(string folder, Action<string> warn)
         job.Save(writer);
     });
 
-    /// <summary>Returns false if the checkpoint is damaged. It is then named and removed, and the job may be half restored.</summary>
+    /// <summary>
+    /// Returns false if the checkpoint is damaged. It is then named and removed, and the job may be half restored.
+    /// </summary>
     public bool TryRestore(JobKey key, IJob job)
     {
         try
@@ -30,7 +36,9 @@ internal sealed class Checkpoints(string folder, Action<string> warn)
                     throw new InvalidDataException("It belongs to another job.");
                 reader.ReadDouble();
                 job.Restore(reader);
-                return reader.BaseStream.ReadByte() < 0 ? true : throw new InvalidDataException("It holds more than the job's state.");
+                return reader.BaseStream.ReadByte() < 0
+                    ? true
+                    : throw new InvalidDataException("It holds more than the job's state.");
             });
         }
         catch (InvalidDataException error)

@@ -18,7 +18,7 @@ internal static class Disk
         {
             string cure = IsFull(error) ? "The disk or your quota is full: free some space" : "Mend that";
             throw new RunFailedException(
-                $"Cannot write {path} ({error.Message.TrimEnd('.')}). {cure} and run the same command again; what was stored is kept.",
+                $"Cannot write {path} ({error.Message.TrimEnd('.')}). {cure} and run the command again; what was stored is kept.",
                 error);
         }
     }
@@ -42,8 +42,8 @@ internal static class Disk
         new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize);
 
     /// <summary>The matching files in order of name; none if there is no such folder.</summary>
-    public static string[] Files(string folder, string pattern) =>
-        Reading<string[]>(folder, () => Directory.Exists(folder) ? [.. Directory.GetFiles(folder, pattern).Order(StringComparer.Ordinal)] : []);
+    public static string[] Files(string folder, string pattern) => Reading<string[]>(folder, () =>
+        Directory.Exists(folder) ? [.. Directory.GetFiles(folder, pattern).Order(StringComparer.Ordinal)] : []);
 
     // ENOSPC, EDQUOT on Linux and on macOS, and Windows' ERROR_DISK_FULL.
     private static bool IsFull(Exception error) => error.HResult is 28 or 122 or 69 or unchecked((int)0x80070070);

@@ -6,7 +6,7 @@ namespace Mesoscope.Studies.Jobs;
 
 /// <summary>
 /// Keeps a second run out of a result folder. The operating system's lock on <c>jobs/lock</c> ends with the process, however that
-/// dies. Some shared file systems do not carry locks between machines, so the holder also rewrites <c>jobs/owner</c> every second.
+/// dies. Not all shared file systems carry locks between machines, so the holder also rewrites <c>jobs/owner</c> every second.
 /// </summary>
 internal sealed class FolderLock : IDisposable
 {
@@ -76,7 +76,9 @@ internal sealed class FolderLock : IDisposable
         $"This folder is in use by another run{(owner is null ? "" : $" (process {owner.ProcessId} on {owner.Host})")}.",
         "Wait for it or stop it, or choose another folder with --out.");
 
-    /// <summary>The heartbeat is a second line of defence: a disk that refuses it is reported by the next write that matters.</summary>
+    /// <summary>
+    /// The heartbeat is a second line of defence: a disk that refuses it is reported by the next write that matters.
+    /// </summary>
     private static void IgnoringRefusal(Action action)
     {
         try
@@ -98,7 +100,8 @@ internal sealed class FolderLock : IDisposable
 
     private sealed record Owner(string Host, int ProcessId, string Beat)
     {
-        public bool MayBeAlive => Host != Environment.MachineName || Process.GetProcesses().Any(process => process.Id == ProcessId);
+        public bool MayBeAlive =>
+            Host != Environment.MachineName || Process.GetProcesses().Any(process => process.Id == ProcessId);
 
         public static Owner? Read(string path)
         {

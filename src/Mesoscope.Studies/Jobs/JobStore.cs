@@ -2,7 +2,9 @@ using System.Security.Cryptography;
 
 namespace Mesoscope.Studies.Jobs;
 
-/// <summary>The jobs of a result folder, in its <c>jobs/</c>. Outputs stay on disk; memory holds only where each one lies.</summary>
+/// <summary>
+/// The jobs of a result folder, in its <c>jobs/</c>. Outputs stay on disk; memory holds only where each one lies.
+/// </summary>
 internal sealed class JobStore : IJobStore, IDisposable
 {
     private readonly Lock gate = new();
@@ -14,7 +16,9 @@ internal sealed class JobStore : IJobStore, IDisposable
     private readonly Pack own;
 
     /// <summary>Opens the store while other processes may be writing to it, and so leaves damage alone.</summary>
-    /// <param name="prefix">Only packs whose names start so are read and written, which spares a task the packs of all others.</param>
+    /// <param name="prefix">
+    /// Only packs whose names start so are read and written, which spares a task the packs of all others.
+    /// </param>
     public JobStore(string resultFolder, Action<string> warn, string prefix = "")
     {
         (folder, this.warn) = (FolderIn(resultFolder), warn);

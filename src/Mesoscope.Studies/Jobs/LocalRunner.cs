@@ -9,12 +9,13 @@ namespace Mesoscope.Studies.Jobs;
 internal sealed class LocalRunner(IJobStore store, JobFactory factory, int threads, IProgress<RoundProgress>? progress = null)
     : IJobRunner
 {
+    private const string IntervalVariable = "MESOSCOPE_CHECKPOINT_SECONDS";
     private const double LargestShareOfSaving = 0.02;
     private static readonly TimeSpan ReportInterval = TimeSpan.FromSeconds(0.1);
 
     /// <summary>The time between a job's checkpoints, unless saving is slow.</summary>
     public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(
-        double.TryParse(Environment.GetEnvironmentVariable("MESOSCOPE_CHECKPOINT_SECONDS"), CultureInfo.InvariantCulture, out double seconds)
+        double.TryParse(Environment.GetEnvironmentVariable(IntervalVariable), CultureInfo.InvariantCulture, out double seconds)
         && seconds is > 0 and < 1e6 ? seconds : 5);
 
     public JobOutput Read(JobKey key) => store.Read(key);
@@ -33,8 +34,11 @@ internal sealed class LocalRunner(IJobStore store, JobFactory factory, int threa
         void Work(int worker, CancellationToken stop)
         {
             int share = threads / workers + (worker < threads % workers ? 1 : 0);
-            while (!stop.IsCancellationRequested && schedule.Take() is { } turn && Complete(turn, saved.ContainsKey(turn.Key), share, stop))
-                schedule.Finish(turn);
+            while (!stop.IsCancellationRequested && schedule.Take() is { } turn)
+            {
+                if (Complete(turn, saved.ContainsKey(turn.Key), share, stop))
+                    schedule.Finish(turn);
+            }
         }
 
         Report();
@@ -49,7 +53,8 @@ internal sealed class LocalRunner(IJobStore store, JobFactory factory, int threa
         saving / LargestShareOfSaving > CheckpointInterval ? saving / LargestShareOfSaving : CheckpointInterval;
 
     /// <summary>The first exception stops all workers, and is thrown once they have saved their jobs.</summary>
-    private static void RunSideBySide(int workers, Action<int, CancellationToken> work, Action report, CancellationToken cancellation)
+    private static void RunSideBySide(
+        int workers, Action<int, CancellationToken> work, Action report, CancellationToken cancellation)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         ExceptionDispatchInfo? failure = null;
@@ -67,7 +72,8 @@ internal sealed class LocalRunner(IJobStore store, JobFactory factory, int threa
         }
 
         // Threads of their own leave the pool free for the timers that pause them, and for the jobs' own parallel loops.
-        var crew = Enumerable.Range(0, workers).Select(worker => new Thread(() => Guard(() => work(worker, stop.Token)))).ToList();
+        var crew = Enumerable.Range(0, workers)
+            .Select(worker => new Thread(() => Guard(() => work(worker, stop.Token)))).ToList();
         crew.ForEach(thread => thread.Start());
         foreach (var thread in crew)
         {

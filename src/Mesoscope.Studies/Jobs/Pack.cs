@@ -8,7 +8,9 @@ internal sealed class Pack(string path)
     private readonly List<(long Start, long End)> damage = [];
     private long intactUpTo;
 
-    /// <summary>Whether the last scan met bytes that are not an intact piece, which may also be a piece still being written.</summary>
+    /// <summary>
+    /// Whether the last scan met bytes that are not an intact piece, which may also be a piece still being written.
+    /// </summary>
     public bool IsDamaged => damage.Count > 0;
 
     public static ReadOnlyMemory<byte> Encode(JobId id, JobOutput output)
@@ -78,7 +80,7 @@ internal sealed class Pack(string path)
         catch (Exception error) when (error is InvalidDataException or EndOfStreamException)
         {
             throw new RunFailedException(
-                $"{path} cannot be read at offset {place.Offset}. Run the same command again; if this error stays, delete that file.",
+                $"{path} cannot be read at offset {place.Offset}. Run the command again; if this stays, delete that file.",
                 error);
         }
     }

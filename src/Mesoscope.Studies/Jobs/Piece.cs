@@ -40,7 +40,9 @@ internal static class Piece
         stream.Position = start + HeaderSize + length;
     }
 
-    /// <summary>Checks the piece at the stream's position. If it is intact, moves to its body and returns the body's length.</summary>
+    /// <summary>
+    /// Checks the piece at the stream's position. If it is intact, moves to its body and returns the body's length.
+    /// </summary>
     /// <exception cref="InputException">The piece is intact, and of a newer format.</exception>
     public static long? Enter(Stream stream, string path)
     {
@@ -64,7 +66,9 @@ internal static class Piece
     }
 
     /// <summary>Reads a file that is one piece.</summary>
-    /// <exception cref="InvalidDataException">The file is damaged, or its body is not what <paramref name="readBody"/> expects.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged, or its body is not what <paramref name="readBody"/> expects.
+    /// </exception>
     public static T ReadFile<T>(string path, Func<BinaryReader, T> readBody) => Disk.Reading(path, () =>
     {
         using var reader = new BinaryReader(Disk.OpenRead(path));
@@ -83,7 +87,9 @@ internal static class Piece
     public static void WriteFile(string path, Action<BinaryWriter> writeBody) =>
         AtomicFile.Write(path, stream => Write(stream, writeBody));
 
-    /// <summary>The first offset from <paramref name="from"/> on at which a piece may begin, or else the end of the stream.</summary>
+    /// <summary>
+    /// The first offset from <paramref name="from"/> on at which a piece may begin, or else the end of the stream.
+    /// </summary>
     public static long FindNext(Stream stream, long from)
     {
         stream.Position = from;

@@ -27,7 +27,8 @@ internal sealed class Schedule
     {
         lock (gate)
         {
-            var group = groups.Where(group => group.Waiting.Count > 0).MaxBy(group => (!group.IsTried, Cost(group) ?? double.MaxValue));
+            var group = groups.Where(group => group.Waiting.Count > 0)
+                .MaxBy(group => (!group.IsTried, Cost(group) ?? double.MaxValue));
             if (group is null)
                 return null;
             var key = group.Waiting.Dequeue();
@@ -58,7 +59,8 @@ internal sealed class Schedule
             int unfinished = running.Count + groups.Sum(group => group.Waiting.Count);
             double workLeft = running.Sum(turn => 1 - turn.Progress) + groups.Sum(group => group.WorkWaiting);
             double fraction = unfinished == 0 ? 1 : Math.Clamp(1 - workLeft / total, 0, 1);
-            return new RoundProgress(title, total - unfinished, total, fraction, unfinished == 0 ? TimeSpan.Zero : TimeLeft(workers));
+            var timeLeft = unfinished == 0 ? TimeSpan.Zero : TimeLeft(workers);
+            return new RoundProgress(title, total - unfinished, total, fraction, timeLeft);
         }
     }
 

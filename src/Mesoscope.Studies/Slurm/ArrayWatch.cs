@@ -37,7 +37,8 @@ internal sealed class ArrayWatch(Submission submission, ClusterLimits limits)
 
     /// <summary>The tasks that are newly accounted for.</summary>
     /// <param name="queue">Null if squeue failed; files alone can then tell that a task is over.</param>
-    public List<TaskEnding> Update(Dictionary<(string Name, int Task), QueuedTask>? queue, Func<JobKey, bool> isDone, TimeSpan now)
+    public List<TaskEnding> Update(
+        Dictionary<(string Name, int Task), QueuedTask>? queue, Func<JobKey, bool> isDone, TimeSpan now)
     {
         List<TaskEnding> endings = [];
         hasArrived |= queue?.Keys.Any(task => task.Name == submission.Name) ?? false;

@@ -77,14 +77,16 @@ internal sealed partial class Cluster(CommandRunner run)
                 "Check partition, account, time and memory in the [slurm] table, or set them as in --set slurm.partition=NAME.");
     }
 
-    /// <summary>The tasks that Slurm still knows of, by array name and index; or null if squeue fails, which says nothing of them.</summary>
+    /// <summary>
+    /// The tasks that Slurm still knows of, by array name and index; or null if squeue fails, which says nothing of them.
+    /// </summary>
     /// <param name="failure">The reply of a squeue that failed; null too if there is no squeue.</param>
     public Dictionary<(string Name, int Task), QueuedTask>? Query(
         IEnumerable<Submission> submissions, out Reply? failure, CancellationToken cancellation)
     {
         string names = string.Join(',', submissions.Select(submission => submission.Name));
-        var reply = run(
-            "squeue", ["--noheader", "--all", "--array", "--states=all", $"--name={names}", "--format=%j|%K|%T|%r"], cancellation);
+        string[] options = ["--noheader", "--all", "--array", "--states=all", $"--name={names}", "--format=%j|%K|%T|%r"];
+        var reply = run("squeue", options, cancellation);
         failure = reply is { Succeeded: false } ? reply : null;
         if (reply is not { Succeeded: true })
             return null;
@@ -117,7 +119,7 @@ internal sealed partial class Cluster(CommandRunner run)
     private static InputException Missing(string program) => Error($"--slurm needs Slurm, and {program} is not on the PATH.");
 
     private static InputException Error(string problem) =>
-        new Origin(null).Error(problem, "Run the command on a cluster's login node, or leave out --slurm to run on this machine.");
+        new Origin(null).Error(problem, "Run this on a cluster's login node, or leave out --slurm to run on this machine.");
 
     [GeneratedRegex(@"(?:MaxArraySize|max_array_tasks)\s*=\s*([0-9]{1,9})", RegexOptions.IgnoreCase)]
     private static partial Regex ArrayLimit();

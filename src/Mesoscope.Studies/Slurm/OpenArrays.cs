@@ -43,12 +43,12 @@ internal static class OpenArrays
                 $"Slurm tasks may be working in this folder, and squeue does not answer ({failure.Complaint}).",
                 $"Try again later or, if they have ended, delete {Path.Combine(JobStore.FolderIn(resultFolder), "slurm")}.");
         }
-        var alive = queue.Where(task => !task.Value.HasEnded).Select(task => task.Key.Name).Distinct().ToList();
-        if (alive.Count > 0)
+        var orders = queue.Where(task => !task.Value.HasEnded).Select(task => $"scancel --name={task.Key.Name}").ToHashSet();
+        if (orders.Count > 0)
         {
             throw new Origin(resultFolder).Error(
                 "This folder is in use by Slurm tasks.",
-                $"Add --slurm to follow them, or stop them with {string.Join(" and ", alive.Select(name => $"scancel --name={name}"))}.");
+                $"Add --slurm to follow them, or stop them with {string.Join(" and ", orders)}.");
         }
         submissions.ForEach(submission => submission.Retire(_ => false));
     }

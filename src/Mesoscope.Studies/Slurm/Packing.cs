@@ -3,7 +3,9 @@ using Mesoscope.Studies.Jobs;
 
 namespace Mesoscope.Studies.Slurm;
 
-/// <summary>Decides how many tasks share a list of jobs. That affects only the time they take, and none of their numbers.</summary>
+/// <summary>
+/// Decides how many tasks share a list of jobs. That affects only the time they take, and none of their numbers.
+/// </summary>
 internal static class Packing
 {
     /// <summary>A shorter task would spend a good part of its time in being scheduled and started.</summary>
@@ -12,7 +14,9 @@ internal static class Packing
     private const int SamplesOfEachLevel = 3;
     private static readonly TimeSpan Trial = TimeSpan.FromSeconds(0.1);
 
-    /// <summary>Long jobs get a processor each and short ones share it, but there are two tasks wherever there are jobs for two.</summary>
+    /// <summary>
+    /// Long jobs get a processor each and short ones share it, but there are two tasks wherever there are jobs for two.
+    /// </summary>
     public static int TaskCount(int jobs, double secondsEach, int threads)
     {
         int most = (jobs + threads - 1) / threads;
@@ -38,6 +42,6 @@ internal static class Packing
         return seconds;
     }
 
-    private static IEnumerable<JobKey> Samples(List<JobKey> keys) =>
-        Enumerable.Range(0, SamplesOfEachLevel).Select(sample => keys[sample * (keys.Count - 1) / (SamplesOfEachLevel - 1)]).Distinct();
+    private static IEnumerable<JobKey> Samples(List<JobKey> keys) => Enumerable.Range(0, SamplesOfEachLevel)
+        .Select(sample => keys[sample * (keys.Count - 1) / (SamplesOfEachLevel - 1)]).Distinct();
 }

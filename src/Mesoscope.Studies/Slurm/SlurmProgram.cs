@@ -10,7 +10,8 @@ internal delegate Reply? CommandRunner(string program, IReadOnlyList<string> arg
 internal sealed record Reply(bool Succeeded, string Output, string Errors = "")
 {
     /// <summary>The errors on one line, to quote in a message.</summary>
-    public string Complaint => string.Join("; ", Errors.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
+    public string Complaint =>
+        string.Join("; ", Errors.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
 }
 
 /// <summary>Starts Slurm's programs from the PATH, with no shell between.</summary>

@@ -48,7 +48,8 @@ internal sealed class SlurmRunner : IJobRunner
     /// <summary>Takes news of submissions.</summary>
     public Action<string>? Say { get; init; }
 
-    public Action<TimeSpan, CancellationToken> Wait { get; init; } = (time, cancellation) => cancellation.WaitHandle.WaitOne(time);
+    public Action<TimeSpan, CancellationToken> Wait { get; init; } = (time, cancellation) =>
+        cancellation.WaitHandle.WaitOne(time);
 
     public JobOutput Read(JobKey key) => store.Read(key);
 
@@ -74,7 +75,9 @@ internal sealed class SlurmRunner : IJobRunner
         }
     }
 
-    /// <summary>Looks at the queue first and at the files second, so that a task that ends between the two is not taken for lost.</summary>
+    /// <summary>
+    /// Looks at the queue first and at the files second, so that a task that ends between the two is not taken for lost.
+    /// </summary>
     private void Follow(CancellationToken cancellation)
     {
         if (arrays.Count > 0)
@@ -121,11 +124,13 @@ internal sealed class SlurmRunner : IJobRunner
             "COMPLETED" => "completed, but its outputs did not appear",
             var state => $"ended as {state}",
         };
-        int tries = ending.FinishedSome ? 0 : ending.Undone.Max(key => fruitlessTries[key] = fruitlessTries.GetValueOrDefault(key) + 1);
+        int tries = ending.FinishedSome
+            ? 0
+            : ending.Undone.Max(key => fruitlessTries[key] = fruitlessTries.GetValueOrDefault(key) + 1);
         if (tries > Settings.Retries)
         {
             string problem = $"The job ({ending.Undone[0]}) is not done after {Count(tries, "attempt")}: its last task {how}.";
-            string cure = "Raise slurm.time, slurm.memory or slurm.retries if need be; the same command goes on from the checkpoints.";
+            string cure = "Raise slurm.time, slurm.memory or slurm.retries if need be; the same command goes on from here.";
             throw Abandon(new RunFailedException($"{problem} See {ending.Log}. {cure}"), cancellation);
         }
         warn($"A task {how}; {Count(ending.Undone.Count, "job")} will be submitted again. Its log is {ending.Log}.");
@@ -195,7 +200,9 @@ internal sealed class SlurmRunner : IJobRunner
 
     private static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
 
-    /// <summary>Extrapolates from when a round began to move, which leaves out the wait in the queue and earlier runs' work.</summary>
+    /// <summary>
+    /// Extrapolates from when a round began to move, which leaves out the wait in the queue and earlier runs' work.
+    /// </summary>
     private sealed class Pace
     {
         private double? first;
@@ -207,7 +214,9 @@ internal sealed class SlurmRunner : IJobRunner
                 moving ??= (fraction, now);
             if (fraction == 1)
                 return TimeSpan.Zero;
-            return moving is var (from, since) && fraction > from + 1e-6 ? (now - since) * ((1 - fraction) / (fraction - from)) : null;
+            return moving is var (from, since) && fraction > from + 1e-6
+                ? (now - since) * ((1 - fraction) / (fraction - from))
+                : null;
         }
     }
 }

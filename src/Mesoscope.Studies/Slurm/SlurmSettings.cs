@@ -34,7 +34,8 @@ internal sealed partial record SlurmSettings
             Partition = Word(table, "partition", Name(), "a name, such as \"long\""),
             Account = Word(table, "account", Name(), "a name, such as \"physics\""),
             Time = Word(table, "time", Duration(), "minutes, \"hours:minutes:seconds\" or \"days-hours\", such as \"2:00:00\""),
-            Memory = Word(table, "memory", Size(), "a whole number and a unit, such as \"500M\" or \"4G\"")?.Replace(" ", "").TrimEnd('B', 'b'),
+            Memory = Word(table, "memory", Size(), "a whole number and a unit, such as \"500M\" or \"4G\"")
+                ?.Replace(" ", "").TrimEnd('B', 'b'),
             Threads = table.Count("threads", 1, 4096) ?? usual.Threads,
             MaxRunning = table.Count("max_running", 1, 1_000_000),
             Retries = table.Count("retries", 0, 1000) ?? usual.Retries,

@@ -56,7 +56,8 @@ internal sealed record Submission(string ResultFolder, string Name, IReadOnlyLis
 
         // With exec, Slurm's SIGTERM goes to the worker itself, which then saves its jobs.
         AtomicFile.WriteText(
-            ScriptPath, $"#!/bin/sh\nexec {command} \"$SLURM_ARRAY_TASK_ID\" >>{Quote(Stem)}\"-$SLURM_ARRAY_TASK_ID.log\" 2>&1\n");
+            ScriptPath,
+            $"#!/bin/sh\nexec {command} \"$SLURM_ARRAY_TASK_ID\" >>{Quote(Stem)}\"-$SLURM_ARRAY_TASK_ID.log\" 2>&1\n");
         Piece.WriteFile(PathOf(ResultFolder, Name), writer =>
         {
             writer.Write(MaxRunning);
@@ -86,7 +87,8 @@ internal sealed record Submission(string ResultFolder, string Name, IReadOnlyLis
         }
     }
 
-    private static string FolderIn(string resultFolder) => Path.GetFullPath(Path.Combine(JobStore.FolderIn(resultFolder), "slurm"));
+    private static string FolderIn(string resultFolder) =>
+        Path.GetFullPath(Path.Combine(JobStore.FolderIn(resultFolder), "slurm"));
 
     /// <summary>Within single quotes, the shell takes every character but the quote itself as text.</summary>
     private static string Quote(string text) => $"'{text.Replace("'", @"'\''")}'";

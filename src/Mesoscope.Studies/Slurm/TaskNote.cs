@@ -4,8 +4,12 @@ using Mesoscope.Studies.Jobs;
 
 namespace Mesoscope.Studies.Slurm;
 
-/// <summary>What a task has to tell the user, who does not read its log. A task that has nothing to tell writes no note.</summary>
-/// <param name="Failure">An <see cref="InputException"/> or a <see cref="RunFailedException"/>, which another try would only repeat.</param>
+/// <summary>
+/// What a task has to tell the user, who does not read its log. A task that has nothing to tell writes no note.
+/// </summary>
+/// <param name="Failure">
+/// An <see cref="InputException"/> or a <see cref="RunFailedException"/>, which another try would only repeat.
+/// </param>
 internal sealed record TaskNote(ImmutableList<string> Warnings, Exception? Failure = null)
 {
     public static readonly TaskNote Empty = new([]);

@@ -49,7 +49,7 @@ internal static class TaskWorker
             {
                 if (inputs.Append(list).FirstOrDefault(path => !File.Exists(path)) is not { } absent)
                     return Submission.Load(resultFolder, name);
-                problem = $"{absent} cannot be seen on {Environment.MachineName}. The result folder must be on a shared file system.";
+                problem = $"{absent} cannot be seen on {Environment.MachineName}. Choose a folder that the nodes share.";
             }
             catch (InvalidDataException)
             {

@@ -146,7 +146,8 @@ internal sealed class LocalRunnerTests : FolderFixture
     {
         int steps = 0;
         using var store = Open();
-        var runner = new LocalRunner(store, (key, _) => new WalkJob(key, (_, _) => Interlocked.Increment(ref steps)), threads, this);
+        var runner = new LocalRunner(
+            store, (key, _) => new WalkJob(key, (_, _) => Interlocked.Increment(ref steps)), threads, this);
         runner.Run("walks", keys, default);
         WalkJob.AssertOutputs(keys, runner.Read);
         return steps;

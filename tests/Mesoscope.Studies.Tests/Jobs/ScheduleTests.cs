@@ -9,7 +9,8 @@ internal sealed class ScheduleTests
     public void EachLevelIsTriedAndThenTheDearestGoesFirst()
     {
         var clock = new Clock();
-        var schedule = new Schedule([.. WalkJob.Keys(3, Level.Langevin), .. WalkJob.Keys(3)], new Dictionary<JobKey, double>(), clock);
+        var schedule = new Schedule(
+            [.. WalkJob.Keys(3, Level.Langevin), .. WalkJob.Keys(3)], new Dictionary<JobKey, double>(), clock);
         Assert.That(schedule.Report("", 6, 1).TimeLeft, Is.Null);
         foreach (int seconds in new[] { 1, 100 })
         {
@@ -32,7 +33,8 @@ internal sealed class ScheduleTests
         var turn = schedule.Take()!;
         clock.Seconds += 5;
         schedule.Finish(turn);
-        Assert.That(schedule.Report("round", 10, 1), Is.EqualTo(new RoundProgress("round", 9, 10, 0.9, TimeSpan.FromSeconds(20))));
+        Assert.That(
+            schedule.Report("round", 10, 1), Is.EqualTo(new RoundProgress("round", 9, 10, 0.9, TimeSpan.FromSeconds(20))));
     }
 
     private sealed class Clock : TimeProvider

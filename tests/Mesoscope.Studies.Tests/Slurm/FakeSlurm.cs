@@ -35,11 +35,14 @@ internal sealed class FakeSlurm(string folder)
     public static string Option(IReadOnlyList<string> arguments, string name) =>
         arguments.Single(argument => argument.StartsWith($"--{name}=", StringComparison.Ordinal)).Split('=', 2)[1];
 
-    public Reply? Run(string program, IReadOnlyList<string> arguments, CancellationToken _) => Override(program, arguments) ?? program switch
+    public Reply? Run(string program, IReadOnlyList<string> arguments, CancellationToken _) =>
+        Override(program, arguments) ?? Answer(program, arguments);
+
+    private Reply? Answer(string program, IReadOnlyList<string> arguments) => program switch
     {
         "scontrol" => new Reply(true, Config),
         "sbatch" => Accept(arguments),
-        "squeue" => new Reply(true, string.Concat(Named(arguments).Select(task => $"{task.Name}|{task.Index}|{task.State}|{task.Reason}\n"))),
+        "squeue" => new Reply(true, string.Concat(Named(arguments).Select(task => task.Line))),
         "scancel" => Cancel(arguments),
         _ => null,
     };
@@ -47,7 +50,8 @@ internal sealed class FakeSlurm(string folder)
     public Reply Accept(IReadOnlyList<string> arguments)
     {
         Submitted.Add(arguments);
-        Tasks.AddRange(Enumerable.Range(0, TaskCount(arguments)).Select(index => new ArrayTask(Option(arguments, "job-name"), index)));
+        Tasks.AddRange(Enumerable.Range(0, TaskCount(arguments))
+            .Select(index => new ArrayTask(Option(arguments, "job-name"), index)));
         return new Reply(true, $"{Submitted.Count}\n");
     }
 
@@ -94,5 +98,7 @@ internal sealed class FakeSlurm(string folder)
         public string State { get; set; } = "PENDING";
 
         public string Reason { get; set; } = "None";
+
+        public string Line => $"{Name}|{Index}|{State}|{Reason}\n";
     }
 }

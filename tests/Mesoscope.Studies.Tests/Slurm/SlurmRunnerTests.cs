@@ -42,7 +42,9 @@ internal sealed class SlurmRunnerTests : FolderFixture
     public void ALimitOnSubmittedJobsIsMetWithFewerTasks()
     {
         slurm.Override = (program, arguments) =>
-            program == "sbatch" && FakeSlurm.TaskCount(arguments) > 3 ? new Reply(false, "", "error: QOSMaxSubmitJobPerUserLimit") : null;
+            program == "sbatch" && FakeSlurm.TaskCount(arguments) > 3
+                ? new Reply(false, "", "error: QOSMaxSubmitJobPerUserLimit")
+                : null;
         Run(WalkJob.Keys(10));
         Assert.That(slurm.Submitted.Select(FakeSlurm.TaskCount), Is.EqualTo([2]));
     }
@@ -105,7 +107,8 @@ internal sealed class SlurmRunnerTests : FolderFixture
     public void RetriesAreBoundedAndTheErrorPointsToTheLog()
     {
         settings = new SlurmSettings { Retries = 2 };
-        var error = Assert.Throws<RunFailedException>(() => Run(Keys, _ => slurm.Tasks.ForEach(task => task.State = "OUT_OF_MEMORY")));
+        var error = Assert.Throws<RunFailedException>(
+            () => Run(Keys, _ => slurm.Tasks.ForEach(task => task.State = "OUT_OF_MEMORY")));
         Assert.That(slurm.Submitted, Has.Count.EqualTo(3));
         Assert.That(error.Message, Does.Contain("OUT_OF_MEMORY").And.Contain($"{slurm.Tasks[^1].Name}-0.log"));
     }
@@ -182,7 +185,8 @@ internal sealed class SlurmRunnerTests : FolderFixture
         Exception failure = badInput ? new InputException("dt is too long.") : new RunFailedException("The field blew up.");
         slurm.OnStep = _ => throw failure;
         Assert.That(
-            () => Run(Keys, _ => slurm.Execute(slurm.Tasks[1])), Throws.TypeOf(failure.GetType()).With.Message.EqualTo(failure.Message));
+            () => Run(Keys, _ => slurm.Execute(slurm.Tasks[1])),
+            Throws.TypeOf(failure.GetType()).With.Message.EqualTo(failure.Message));
         Assert.That(slurm.Pending, Is.Empty);
 
         slurm.OnStep = _ => { };
@@ -234,14 +238,16 @@ internal sealed class SlurmRunnerTests : FolderFixture
     [Test]
     public void ARefusalIsQuotedAndLeavesNothingBehind()
     {
-        slurm.Override = (program, _) => program == "sbatch" ? new Reply(false, "", "error: invalid partition specified: lng\n") : null;
+        slurm.Override = (program, _) =>
+            program == "sbatch" ? new Reply(false, "", "error: invalid partition specified: lng\n") : null;
         Assert.That(() => Run(Keys), Throws.TypeOf<InputException>().With.Message.Contains("invalid partition specified: lng"));
         Assert.That(Files("*"), Is.Empty);
     }
 
     [Test]
     public void WithoutSlurmTheErrorSaysSo() => Assert.That(
-        () => new Cluster((_, _, _) => null).Limits(default), Throws.TypeOf<InputException>().With.Message.Contains("needs Slurm"));
+        () => new Cluster((_, _, _) => null).Limits(default),
+        Throws.TypeOf<InputException>().With.Message.Contains("needs Slurm"));
 
     private Action<TimeSpan> RunPendingAfter(int minutes) => now =>
     {
@@ -252,7 +258,9 @@ internal sealed class SlurmRunnerTests : FolderFixture
     private void SubmitAndLogOut() =>
         Assert.That(() => Run(Keys, _ => throw new OperationCanceledException()), Throws.TypeOf<OperationCanceledException>());
 
-    /// <param name="meanwhile">What the cluster does while the runner waits, given the time so far; by default, all its work.</param>
+    /// <param name="meanwhile">
+    /// What the cluster does while the runner waits, given the time so far; by default, all its work.
+    /// </param>
     private void Run(JobKey[] keys, Action<TimeSpan>? meanwhile = null)
     {
         var now = TimeSpan.Zero;

@@ -2,6 +2,7 @@ using CsCheck;
 using Mesoscope.Levels;
 using Mesoscope.Models;
 using Mesoscope.Studies.Jobs;
+using Mesoscope.Tests;
 
 namespace Mesoscope.Studies.Tests.Jobs;
 
@@ -50,15 +51,13 @@ internal sealed class JobStoreTests : FolderFixture
     {
         var (path, bytes) = Fill();
         int pieceSize = bytes.Length / Keys.Length;
-        var edits = Gen.Select(Gen.Int[0, bytes.Length], Gen.Int[0, 100], Gen.Byte.Array[0, 100]);
-        var random = new PCG(1, 1);
-        for (int trial = 0; trial < 100; trial++)
+        Gen.Select(Gen.Int[0, bytes.Length], Gen.Int[0, 100], Gen.Byte.Array[0, 100]).Holds(edit =>
         {
-            var (start, cut, garbage) = edits.Generate(random, null, out _);
+            var (start, cut, garbage) = edit;
             int end = Math.Min(start + cut, bytes.Length);
             var untouched = Keys.Where((_, piece) => (piece + 1) * pieceSize <= start || piece * pieceSize >= end);
             Assert.That(Survivors(path, [.. bytes[..start], .. garbage, .. bytes[end..]]), Is.SupersetOf(untouched));
-        }
+        });
     }
 
     [Test]

@@ -1,0 +1,44 @@
+using System.Runtime.CompilerServices;
+using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Results;
+
+namespace Mesoscope.Cli.Tests.Resuming;
+
+/// <summary>
+/// The stored folders in <c>Fixtures/format-N/</c>. <c>result</c> is a finished run. Each folder in <c>paused</c> holds
+/// checkpoints, the list of their keys, and in <c>finished</c> the outputs that those jobs give without a pause.
+/// </summary>
+internal static class Fixtures
+{
+    public const string KeysFile = "keys", FinishedFolder = "finished";
+
+    public static string Root { get; } = Path.Combine(Path.GetDirectoryName(ThisFile())!, "Fixtures");
+
+    /// <summary>Paths from the root.</summary>
+    public static IEnumerable<string> Formats() =>
+        Directory.GetDirectories(Root).Select(path => Path.GetRelativePath(Root, path));
+
+    /// <inheritdoc cref="Formats"/>
+    public static IEnumerable<string> PausedRuns() =>
+        Formats().SelectMany(format => Directory.GetDirectories(Path.Combine(Root, format, "paused")))
+            .Select(path => Path.GetRelativePath(Root, path));
+
+    public static Experiment ExperimentIn(string folder) => Experiment.Load(Path.Combine(folder, ResultFolder.ExperimentFile));
+
+    public static JobKey[] KeysIn(string folder) => Piece.ReadFile(
+        Path.Combine(folder, KeysFile),
+        reader => Enumerable.Range(0, reader.ReadInt32()).Select(_ => JobId.ReadKey(reader)).ToArray());
+
+    public static void Copy(string from, string to)
+    {
+        foreach (string file in Directory.GetFiles(from, "*", SearchOption.AllDirectories))
+        {
+            string copy = Path.Combine(to, Path.GetRelativePath(from, file));
+            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
+            File.Copy(file, copy);
+        }
+    }
+
+    private static string ThisFile([CallerFilePath] string path = "") => path;
+}

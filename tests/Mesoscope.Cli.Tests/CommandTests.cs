@@ -25,7 +25,7 @@ internal sealed class CommandTests
         tool.Succeed("run", "out/tiny/experiment.toml", "--out", "again");
         Assert.Multiple(() =>
         {
-            Assert.That(output, Does.Contain("<b>[A]</b>").And.Not.Contain("\u001B").Using(StringComparison.Ordinal));
+            Assert.That(output, Does.Contain("<b>[A]</b>").And.None.EqualTo('\u001B'));
             Assert.That(tool.Summary("again").ToJsonString(), Is.EqualTo(tool.Summary("out/tiny").ToJsonString()));
             Assert.That(File.ReadLines(tool.PathOf("again/series.csv")).First(), Is.EqualTo("level,species,time,mean,sd,replicas"));
         });

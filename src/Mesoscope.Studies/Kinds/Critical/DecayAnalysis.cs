@@ -11,7 +11,6 @@ internal static class DecayAnalysis
     public static (LevelResult Level, Table Slopes) Of(string name, IReadOnlyList<SlopeCurve> curves)
     {
         var (quantities, fit) = CriticalExponents.FromDecay(curves);
-        fit = quantities[CriticalExponents.CriticalPoint].Estimate is null ? null : fit;
         return (new(name, quantities) { Notes = fit is null ? [] : [Windows(fit)] }, CriticalTables.Slopes([(name, fit)]));
     }
 

@@ -23,12 +23,12 @@ internal sealed class LevelAnswers
         quantities = Wants(Method.Decay) ? decay : new() { [CriticalPoint] = point };
         Fit = point.Estimate is null ? null : search.Fit;
         if (search.Horizon < search.Bench.Experiment.Study.Time && search.Bracket is not null)
-            notes.Add(Invariant($"The box is too small for the study's time, so the decay was used up to t = {search.Horizon:G3} only. Enlarge it."));
+            notes.Add(Invariant($"The box is too small for the study's time, so the decay was used up to t = {Significant.Round(search.Horizon, 3)} only. Enlarge it."));
         if (Fit is not null)
             notes.Add(DecayAnalysis.Windows(Fit));
-        AddSpreading(point);
-        AddSizes(point);
-        if (halfStep is not null && point.Estimate is { } atFullStep)
+        AddSpreading(decay[Theta]);
+        AddSizes(decay[Theta]);
+        if (halfStep is not null && quantities[CriticalPoint].Estimate is { } atFullStep)
             Extrapolate(atFullStep, DecayOf(halfStep)[CriticalPoint]);
         CompareWithDirectedPercolation();
         notes.AddRange(new TallySheet().Add(search.Bench.Batches.SelectMany(batch => batch.Tallies)).Notes());
@@ -59,30 +59,40 @@ internal sealed class LevelAnswers
 
     private bool Wants(Method method) => Search.Bench.Settings.Methods.Contains(method);
 
-    /// <summary>Whether a method was wanted and could run. If it could not, its exponents get the reason.</summary>
-    private bool Ran(Method method, IEnumerable<string> exponents, Quantity point)
+    /// <summary>Whether a method was wanted and could run. Without a power law, its exponents get the reason that θ has.</summary>
+    private bool Ran(Method method, IEnumerable<string> exponents, Quantity theta)
     {
-        var missing = !Search.HasNoiseAndSpace ? Quantity.Absent("This exponent takes both noise and space.") : Fit is null ? point : null;
+        var missing = !Search.HasNoiseAndSpace ? Quantity.Absent("This exponent takes both noise and space.") : Fit is null ? theta : null;
         foreach (string exponent in missing is not null && Wants(method) ? exponents : [])
             quantities[exponent] = missing!;
         return Wants(method) && missing is null;
     }
 
-    private void AddSpreading(Quantity point)
+    private void AddSpreading(Quantity theta)
     {
-        if (!Ran(Method.Spreading, OfSpreading, point))
+        if (!Ran(Method.Spreading, OfSpreading, theta))
             return;
         foreach (var (name, exponent) in Spreading(Fit!))
             quantities[name] = exponent;
         notes.Add(Invariant($"Spreading took {Search.Spreading.Series.Sum(series => series.Runs):N0} runs from a seed.")
-            + (Search.Spreading.EdgeTime is { } edge ? Invariant($" From t = {edge:G3} on, times at which runs had reached the edge were left out.") : ""));
+            + (Search.Spreading.EdgeTime is { } edge ? Invariant($" Runs reached the edge after t = {Significant.Round(edge, 3)}, and such times were left out.") : ""));
         if (Hyperscaling(Fit!, Setup.Space.Dimensions) is { } excess)
-        {
-            string verdict = Math.Abs(excess.Value) <= excess.Margin ? "holds" : "fails";
-            notes.Add($"Hyperscaling {verdict} at the 95% level: θ + δ + η − d z_spr / 2 = {excess}.");
-        }
+            CheckHyperscaling(excess);
         if (Search.Bench.Level != Level.Individual && Search.FitAt(1) is { } lower)
             CheckThreshold(Spreading(lower));
+    }
+
+    private void CheckHyperscaling(Estimate excess)
+    {
+        notes.Add(Math.Abs(excess.Value) <= excess.Margin
+            ? $"Hyperscaling holds at the 95% level: θ + δ + η − d z_spr / 2 = {excess}."
+            : $"Hyperscaling fails at the 95% level: θ + δ + η − d z_spr / 2 = {excess}. That points to a slow crossover, so the "
+                + "errors were widened to allow for it. Run longer, in a larger box.");
+        foreach (var (name, error) in SlowCorrections(Fit!, excess, Setup.Space.Dimensions))
+        {
+            if (quantities.GetValueOrDefault(name) is { Estimate: { } estimate } quantity)
+                quantities[name] = Quantity.Of(estimate.Widen(error), quantity.Reason);
+        }
     }
 
     private void CheckThreshold(OrderedDictionary<string, Quantity> lower)
@@ -98,11 +108,11 @@ internal sealed class LevelAnswers
             + (matters ? ": the exponents depend on the threshold, so run longer." : ": no change beyond the errors."));
     }
 
-    private void AddSizes(Quantity point)
+    private void AddSizes(Quantity theta)
     {
-        if (!Ran(Method.FiniteSize, OfSizes, point))
+        if (!Ran(Method.FiniteSize, OfSizes, theta))
             return;
-        Sizes = Search.Sizes.Scaling(point.Estimate!);
+        Sizes = Search.Sizes.Scaling(quantities[CriticalPoint].Estimate!);
         var (density, time) = (Sizes.BetaOverNuPerp(), Sizes.Z());
         (quantities[BetaOverNuPerp], quantities[Z], SmallestLengths) = (density.Exponent, time.Exponent, (density.From, time.From));
         if (time.Exponent.Estimate is not null)

@@ -17,13 +17,13 @@ internal sealed class SpreadingRuns(Workbench bench)
 
     public IReadOnlyList<BatchSeries> Series => series;
 
-    /// <summary>The first time that was left out because of the edge, if any was.</summary>
+    /// <summary>The earliest time after which a series was cut short by the edge, if any was.</summary>
     public double? EdgeTime => series.Where(one => BeforeEdge(one) < one.Batches[0].Times.Length)
-        .Min(one => (double?)one.Batches[0].Times[BeforeEdge(one)]);
+        .Min(one => (double?)one.Batches[0].Times[Math.Max(WholeBins(one, BeforeEdge(one)) - 1, 0)]);
 
     /// <summary>How many of a series' times count: those before the edge is reached, with survivors enough.</summary>
     public static int UsableTimes(BatchSeries series) =>
-        Math.Min(BeforeEdge(series), series.Total(batch => batch.Alive).Count(alive => alive >= FewestSurvivors));
+        WholeBins(series, Math.Min(BeforeEdge(series), series.Total(batch => batch.Alive).Count(alive => alive >= FewestSurvivors)));
 
     public IEnumerable<Round> Add(CriticalRegion region, double time, double work)
     {
@@ -44,6 +44,9 @@ internal sealed class SpreadingRuns(Workbench bench)
 
     private static int BeforeEdge(BatchSeries series) => series.Total(batch => batch.AtEdge).Zip(series.Total(batch => batch.Alive))
         .TakeWhile(count => count.First <= EdgeShare * count.Second).Count();
+
+    /// <summary>Cuts at a whole half octave, which holds two times, so that all series share their bins.</summary>
+    private static int WholeBins(BatchSeries series, int count) => Math.Max(count - (series.Batches[0].Times.Length - count) % 2, 0);
 
     private SlopeCurve[] Curves(Func<Batch, double[]> sums, Func<Batch, double[]>? divisors = null) =>
     [

@@ -23,28 +23,26 @@ internal static class CriticalExponents
         Trend[] trends = [.. curves.Select(Trend.Of)];
         if (Bracket.Find(trends) is not { } bracket)
             return (Without(Quantity.Absent(Bracket.NoTransition(trends))), null);
-        var fit = ScalingFit.Of(new Dictionary<Observable, IReadOnlyList<SlopeCurve>> { [Observable.Density] = curves }, bracket.Region());
+        var densities = new Dictionary<Observable, IReadOnlyList<SlopeCurve>> { [Observable.Density] = curves };
+        var fit = ScalingFit.Of(densities, bracket.Region());
         return (Decay(fit, bracket), fit);
     }
 
     /// <summary>The critical point, θ, ν∥ and β = θ ν∥. Without a power law, only the bracket is known.</summary>
     public static OrderedDictionary<string, Quantity> Decay(ScalingFit? fit, Bracket bracket)
     {
-        if (fit is null || fit.Measure(law => law.Theta) is var theta && !(theta.Value > 2 * theta.Error))
-        {
-            return Without(Quantity.Undecided(
-                Invariant($"The curves turn from absorbing to active between {bracket.Lower:G6} and {bracket.Upper:G6}, but show no ")
-                + "clear power law there. It takes longer runs or more data near those values, unless the transition is discontinuous."));
-        }
+        if (fit is null)
+            return Bracketed(bracket);
+        var theta = fit.Measure(law => law.Theta);
         string? caveat = Caveat(fit.Windows[Observable.Density]);
         var power = fit.Measure(law => law.Region.Power);
-        Quantity OffCritical(Func<ScalingLaw, double> quantity) => power.Error < power.Value / 3
-            ? Quantity.Of(fit.Measure(quantity), caveat)
-            : Quantity.Undecided("The curves on either side of the transition are too noisy: add replicas.");
+        var noisy = Quantity.Undecided("The curves near the transition are too noisy for this exponent: add replicas.");
+        Quantity OffCritical(Func<ScalingLaw, double> quantity) =>
+            power.Error < power.Value / 3 ? Quantity.Of(fit.Measure(quantity), caveat) : noisy;
         return new()
         {
             [CriticalPoint] = Quantity.Of(fit.Measure(law => law.Region.Centre), caveat),
-            [Theta] = Quantity.Of(theta, caveat),
+            [Theta] = theta.Value > 2 * theta.Error ? Quantity.Of(theta, caveat) : noisy,
             [NuParallel] = OffCritical(law => 1 / law.Region.Power),
             [Beta] = OffCritical(law => law.Theta / law.Region.Power),
         };
@@ -73,6 +71,39 @@ internal static class CriticalExponents
     /// <summary>The same answer for the critical point and all exponents of the decay.</summary>
     public static OrderedDictionary<string, Quantity> Without(Quantity answer) =>
         new(OfDecay.Prepend(CriticalPoint).Select(name => KeyValuePair.Create(name, answer)));
+
+    private static OrderedDictionary<string, Quantity> Bracketed(Bracket bracket)
+    {
+        if (!bracket.Decays)
+            return Without(Quantity.Absent(bracket.NoPowerLaw()));
+        string reason = Invariant($"The curves turn from absorbing to active between {bracket.Lower:G6} and {bracket.Upper:G6}, but show ")
+            + "no clear power law there. It takes longer runs, or more data near those values.";
+        var quantities = Without(Quantity.Undecided(reason));
+        var region = bracket.Region();
+        quantities[CriticalPoint] = Quantity.Of(new(region.Centre, Math.Max(region.Width, (bracket.Upper - bracket.Lower) / 2)), reason);
+        return quantities;
+    }
+
+    /// <summary>
+    /// The errors that a failure of hyperscaling implies. Its excess hardly depends on the critical point, so it measures the
+    /// slow corrections that the windows have missed. Each of its four terms takes a quarter of what its own error does not
+    /// explain; the critical point takes the shift that changes the decay's slope as much, two octaves before the end.
+    /// </summary>
+    public static Dictionary<string, double> SlowCorrections(ScalingFit fit, Estimate excess, int dimensions)
+    {
+        double share = Math.Sqrt(Math.Max(excess.Value * excess.Value - excess.Error * excess.Error, 0)) / 4, relative = share / fit.Law.Theta;
+        double nu = 1 / fit.Law.Region.Power;
+        return new()
+        {
+            [CriticalPoint] = relative * fit.Region.WidthAt(fit.Windows[Observable.Density].End / 4),
+            [Theta] = share,
+            [Delta] = share,
+            [Eta] = share,
+            [ZSpreading] = 2 * share / dimensions,
+            [NuParallel] = relative * nu,
+            [Beta] = share * nu,
+        };
+    }
 
     private static string? Caveat(SlopeWindow window) => window.IsSettled
         ? null

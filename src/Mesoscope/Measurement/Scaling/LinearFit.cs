@@ -3,12 +3,12 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Mesoscope.Measurement.Scaling;
 
 /// <summary>Weighted least squares with a wide Gaussian prior on each coefficient, so that terms the data cannot fix stay finite.</summary>
-/// <param name="Residuals">Over their standard errors.</param>
+/// <param name="Residuals">Of the points over their standard errors, then of the coefficients over their priors.</param>
 internal sealed record LinearFit(double[] Coefficients, double[] Residuals, Matrix<double> Normal)
 {
     public double ChiSquare => Residuals.Sum(residual => residual * residual);
 
-    public int DegreesOfFreedom => Residuals.Length - Coefficients.Length;
+    public int DegreesOfFreedom => Residuals.Length - 2 * Coefficients.Length;
 
     /// <summary>The standard error of a coefficient, if the points are independent.</summary>
     public double Error(int term) => Math.Sqrt(Normal.Inverse()[term, term]);
@@ -34,7 +34,7 @@ internal sealed record LinearFit(double[] Coefficients, double[] Residuals, Matr
 
         var matrix = Matrix<double>.Build.Dense(count, count, normal);
         double[] coefficients = matrix.LU().Solve(Vector<double>.Build.Dense(right)).AsArray();
-        var residuals = new double[terms.Length];
+        var residuals = new double[terms.Length + count];
         for (int point = 0; point < terms.Length; point++)
         {
             double residual = values[point];
@@ -42,6 +42,8 @@ internal sealed record LinearFit(double[] Coefficients, double[] Residuals, Matr
                 residual -= coefficients[i] * terms[point][i];
             residuals[point] = residual / Math.Sqrt(variances[point]);
         }
+        for (int i = 0; i < count; i++)
+            residuals[terms.Length + i] = coefficients[i] / priors[i];
         return new(coefficients, residuals, matrix);
     }
 }

@@ -1,5 +1,6 @@
 // The scaling form: Hinrichsen, Adv. Phys. 49, 815 (2000).
 using MathNet.Numerics.Distributions;
+using Mesoscope.Sampling;
 
 namespace Mesoscope.Measurement.Scaling;
 
@@ -13,12 +14,16 @@ internal enum Observable { Density, Survival, Sites, SquaredRadius }
 internal sealed class SlopeWindow
 {
     /// <summary>The ratio of the last time to the first in the shortest and the longest window.</summary>
-    private const double Shortest = 8, Longest = 256;
+    private const double Shortest = 8, Longest = 128;
 
     /// <summary>The largest correction to a slope, at the window's start, that one term is trusted to describe.</summary>
-    private const double LargestCorrection = 0.15;
+    private const double LargestCorrection = 0.1;
 
-    private static readonly double[] Priors = [10, 10, 0.3, 0.3, 10, 1];
+    /// <summary>The place of c₀ among the coefficients.</summary>
+    private const int Correction = 4;
+
+    /// <summary>How large the coefficients can be. Once the slopes have settled, c₀ is known to be small.</summary>
+    private static readonly double[] Priors = [10, 10, 0.3, 0.3, 10, 1], SettledPriors = [10, 10, 0.3, 0.3, 1.5 * LargestCorrection, 0.3];
 
     private readonly IReadOnlyList<SlopeCurve> curves;
     private readonly CriticalRegion region;
@@ -84,16 +89,19 @@ internal sealed class SlopeWindow
     /// <summary>The same with the start moved by a factor.</summary>
     public SlopeWindow Shift(double factor) => new(curves, region, Start * factor, IsSettled);
 
-    /// <summary>The values in one bootstrap sample.</summary>
+    /// <summary>The values in one bootstrap sample, with a correction drawn from its prior: what the data cannot fix is error too.</summary>
     public double[] Resample(int sample)
     {
         var resampled = new double[curves.Count][];
-        return [.. points.Select(point => (resampled[point.Curve] ??= curves[point.Curve].Resample(sample))[point.Index])];
+        var random = new RandomStream(RandomStream.Derive(BitConverter.DoubleToUInt64Bits(Values[0]), (ulong)sample));
+        double correction = IsSettled ? SettledPriors[Correction] * random.NextNormal() : 0;
+        return [.. points.Select(point =>
+            (resampled[point.Curve] ??= curves[point.Curve].Resample(sample))[point.Index] + correction * Start / point.Time)];
     }
 
     /// <summary>The best coefficients s₀, s₁, s₂, s₃, c₀, c₁ for a critical point and a ν∥.</summary>
     public LinearFit Fit(CriticalRegion trial, double[] values, double omega) =>
-        LinearFit.Of([.. points.Select(point => Terms(trial, point.Control, point.Time, omega))], values, variances, Priors);
+        LinearFit.Of([.. points.Select(point => Terms(trial, point.Control, point.Time, omega))], values, variances, IsSettled ? SettledPriors : Priors);
 
     /// <summary>At each time, the mean slope of the curves in the region, less what their distance from its centre adds.</summary>
     public IEnumerable<LocalSlope> CriticalSlopes(CriticalRegion fitted)
@@ -126,7 +134,7 @@ internal sealed class SlopeWindow
         double misfit = Math.Max(1, richer.ChiSquare / richer.DegreesOfFreedom);
         return (
             Math.Abs(richer.Coefficients[^1]) / richer.Error(Priors.Length + 1) / Math.Sqrt(Math.Min(misfit, 2)),
-            Math.Abs(plain.Coefficients[4]) < LargestCorrection + plain.Error(4)
+            Math.Abs(plain.Coefficients[Correction]) < LargestCorrection + plain.Error(Correction)
                 && ChiSquared.CDF(plain.DegreesOfFreedom, plain.ChiSquare / 1.5) < 0.99);
     }
 }

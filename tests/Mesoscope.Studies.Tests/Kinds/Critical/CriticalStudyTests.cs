@@ -1,0 +1,167 @@
+using Mesoscope.Comparison;
+using Mesoscope.Models;
+
+namespace Mesoscope.Studies.Tests.Kinds.Critical;
+
+internal sealed class CriticalStudyTests
+{
+    private const string DecayOnly = "study.exponents=[\"decay\"]";
+
+    private const string Line = """
+        space = { dimensions = 1, length = 1024 }
+        study = { kind = "critical", control = "a", range = [-1, 1], time = 200, replicas = 2 }
+        """;
+
+    [Test]
+    public void TheContactProcessHasItsKnownCriticalPointAndExponents()
+    {
+        var findings = SmallSearch.Read(SmallSearch.Contact).Run();
+        var level = findings.Point.Levels[0];
+        using var all = Assert.EnterMultipleScope();
+        level.Has("critical_point", SmallSearch.ContactCriticalPoint, 0.04);
+        level.Has("theta", 0.15946, 0.04);
+        level.Has("delta", 0.15946, 0.04);
+        level.Has("eta", 0.31369, 0.06);
+        level.Has("z_spreading", 2 / 1.5807, 0.08);
+        level.Has("beta_over_nu_perp", 0.2521, 0.06);
+        level.Has("z", 1.5807, 0.25);
+        Assert.That(level.Notes, Has.Some.StartWith("Hyperscaling holds"));
+        Assert.That(findings.Tables.Select(table => table.Name), Is.EqualTo(new[] { "series", "slopes", "spreading", "sizes" }));
+        Assert.That(findings.Tables[0].Columns[0], Is.EqualTo("parameters.lambda"));
+    }
+
+    [Test]
+    public void TheActivePhaseMayLieAtSmallerControlValues()
+    {
+        const string Model = """
+            capacity = 1
+            reactions = ["A -> A + A@neighbour : 3.29785", "A -> 0 : a"]
+            parameters.a = 1
+            species.A.initial = 1
+            """;
+        var level = SmallSearch.Read(Line, Model, "study.range=[0.1, 30]", "levels=[\"individual\"]", "study.exponents=[]").FirstLevel();
+        level.Has("critical_point", 1, 0.05);
+        Assert.That(level.Quantities.Keys, Is.EqualTo(new[] { "critical_point" }));
+    }
+
+    [Test]
+    public void AFieldInOneDimensionHasTheContactProcessesExponents()
+    {
+        var level = SmallSearch.Read(Line, null, "model=\"dp\"", "langevin.dt=0.25", "study.time=400", "study.range=[0.2, 2]", "study.exponents=[\"decay\", \"spreading\"]").FirstLevel();
+        using var all = Assert.EnterMultipleScope();
+        level.Has("theta", 0.15946, 0.08);
+        level.Has("z_spreading", 2 / 1.5807, 0.15);
+        Assert.That(level.Notes, Has.Some.Contain("counts as occupied above 0.1 individuals"));
+    }
+
+    [Test]
+    public void BugsOffTheLatticeHaveTheContactProcessesExponents()
+    {
+        var level = SmallSearch.Read(
+            """
+            model = "bugs"
+            levels = ["individual"]
+            parameters = { Ns = 2, R = 1, D = 0.5 }
+            space = { dimensions = 1, length = 2048, cells = 2048 }
+            study = { kind = "critical", control = "mu", range = [0.1, 0.95], time = 400, replicas = 2 }
+            """).FirstLevel();
+        using var all = Assert.EnterMultipleScope();
+        level.Has("theta", 0.15946, 0.08);
+        level.Has("z_spreading", 2 / 1.5807, 0.15);
+        level.Has("z", 1.5807, 0.5);
+    }
+
+    [Test]
+    public void TheRateEquationDecaysAsOneOverTimeAtZeroGrowth()
+    {
+        var level = SmallSearch.Read(Line, null, "model=\"dp\"", "levels=[\"deterministic\"]", "space.length=4", "study.range=[-0.7, 1]", "study.time=2000").FirstLevel();
+        using var all = Assert.EnterMultipleScope();
+        level.Has("critical_point", 0, 1e-4);
+        level.Has("theta", 1, 0.02);
+        level.Has("nu_parallel", 1, 0.05);
+        Assert.That(level.Quantities["eta"].IsAbsent);
+    }
+
+    [Test]
+    public void LevelsShareSmallExponentsUnderAnAbsoluteToleranceButNotTheirCriticalPoints()
+    {
+        var verdicts = SmallSearch.Read(Line, null, "model=\"logistic\"", "parameters.V=8", "levels=[\"langevin\", \"deterministic\"]", "langevin.dt=0.25", "study.range=[-0.5, 1.5]", DecayOnly)
+            .Run().Point.Comparisons.ToDictionary(comparison => comparison.Quantity);
+        using var all = Assert.EnterMultipleScope();
+        Assert.That(verdicts["critical_point"], Has.Property("Verdict").EqualTo(Verdict.Differ));
+        Assert.That((verdicts["theta"].Tolerance, verdicts["theta"].Verdict), Is.EqualTo((new Tolerance(0.02, IsAbsolute: true), Verdict.Differ)));
+    }
+
+    [Test]
+    public void ExtrapolationRemovesTheStepErrorOfAFirstOrderScheme()
+    {
+        // Frozen over a step, the loss by hopping makes a uniform field shrink; only dt → 0 has its threshold at a = 0.
+        var level = SmallSearch.Read(
+            Line, null, "model=\"dp\"", "langevin.scheme=\"dornic\"", "langevin.dt=0.8", "study.time=800", "study.range=[0.2, 2]", "study.extrapolate=true", DecayOnly).FirstLevel();
+        var exact = SmallSearch.Read(Line, null, "model=\"dp\"", "langevin.dt=0.25", "study.time=800", "study.range=[0.2, 2]", DecayOnly).FirstLevel();
+        TestContext.Out.WriteLine($"{level.Quantities["critical_point"]} {exact.Quantities["critical_point"]} {string.Join(' ', level.Notes)}");
+        level.Has("critical_point", exact.Quantities["critical_point"].Estimate!.Value, 0.1);
+        Assert.That(level.Notes, Has.Some.Contain("extrapolated to dt = 0, at order 1"));
+    }
+
+    [TestCase("study.range=[1, 2.5]", "dies out")]
+    [TestCase("study.range=[4.5, 6]", "stays active")]
+    public void ARangeWithoutATransitionIsAnAnswer(string range, string fate)
+    {
+        var point = SmallSearch.Read(SmallSearch.Contact, null, range, "study.time=100").FirstLevel().Quantities["critical_point"];
+        Assert.That(point.IsAbsent);
+        Assert.That(point.Reason, Does.StartWith("No transition in this range").And.Contain(fate));
+    }
+
+    [TestCase("a * u + 2 * u^2 - u^3", "looks discontinuous")]
+    [TestCase("a * u", "from dying out to growing")]
+    [TestCase("0.1 + a * u - u^2", "no absorbing state")]
+    public void ATransitionWithoutAPowerLawIsAnAnswer(string drift, string answer)
+    {
+        string model = $$"""
+            parameters.a = 0
+            species.u = { diffusion = 1, initial = 2, drift = "{{drift}}", variance = "0.01 * u" }
+            """;
+        var level = SmallSearch.Read(Line, model, "space.length=256", "study.range=[-2, 0.7]").FirstLevel();
+        Assert.That(level.Quantities.Values.Select(quantity => quantity.Reason), Has.All.Contain(answer));
+    }
+
+    [TestCase(6)]
+    [TestCase(60)]
+    public void ABoxTooSmallForTheTimeIsNoticed(int length)
+    {
+        var level = SmallSearch.Read(SmallSearch.Contact, null, $"space.length={length}", "study.time=2000", "study.replicas=16", DecayOnly).FirstLevel();
+        Assert.That(level.Notes.Append(level.Quantities["critical_point"].Reason ?? ""), Has.Some.StartWith("The box is too small"));
+        if (level.Quantities["critical_point"].Estimate is not null)
+            level.Has("critical_point", SmallSearch.ContactCriticalPoint, 1);
+    }
+
+    [TestCase("study.control=\"lamda\"", "Did you mean \"lambda\"?")]
+    [TestCase("study.range=[2]", "not two different numbers")]
+    [TestCase("study.range=[2, 2]", "not two different numbers")]
+    [TestCase("study.range=[-1, 5]", "negative")]
+    [TestCase("study.exponents=[\"spread\"]", "spreading")]
+    [TestCase("study.effort.decay=2", "unknown")]
+    public void BadSettingsAreRefusedBeforeAnyRun(string setting, string message) => Assert.That(
+        () => Studies.Kinds.JobCatalog.Study(SmallSearch.Read(SmallSearch.Contact, null, setting)),
+        Throws.TypeOf<InputException>().With.Message.Contain(message));
+
+    [Test]
+    [Explicit("Forty searches take about a minute.")]
+    public void IntervalsCoverTheContactProcessesValuesInAtLeast34Of40Seeds()
+    {
+        var levels = Enumerable.Range(1, 40).Select(seed => SmallSearch.Read(SmallSearch.Contact, null, $"seed={seed}").FirstLevel()).ToList();
+        using var all = Assert.EnterMultipleScope();
+        foreach (string name in levels[0].Quantities.Keys)
+        {
+            double truth = Studies.Kinds.Critical.DirectedPercolation.Exponent(name, 1)?.Value ?? SmallSearch.ContactCriticalPoint;
+            var estimates = levels.Select(level => level.Quantities[name].Estimate).OfType<Measurement.Estimate>().ToList();
+            int covered = estimates.Count(estimate => Math.Abs(estimate.Value - truth) <= estimate.Margin);
+            double departure = Math.Sqrt(estimates.Average(estimate => Math.Pow(estimate.Value - truth, 2)));
+            TestContext.Out.WriteLine(
+                $"{name}: {covered} of {estimates.Count}; mean error {estimates.Average(estimate => estimate.Error):G2}, rms departure {departure:G2}");
+            if (name is "critical_point" or "theta")
+                Assert.That(covered, Is.AtLeast(34), name);
+        }
+    }
+}

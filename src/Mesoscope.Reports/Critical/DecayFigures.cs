@@ -40,7 +40,7 @@ internal static class DecayFigures
 
     public static Figure Collapse(IEnumerable<CriticalLevel> levels) => new(
         "collapse",
-        "The decay at all control values, from the start of the fit on, scaled with the measured critical point, θ and ν∥. "
+        "The decay at all control values, from the start of the fit on, scaled with the measured θ, ν∥ and distance Δ from the critical point. "
             + "Where scaling holds, the curves fall on one active and one absorbing branch.",
         [.. levels.Select(Collapse).OfType<Panel>()]);
 
@@ -74,8 +74,10 @@ internal static class DecayFigures
             return curves.Spread(MostCurves);
         double end = curves.Max(curve => curve.Data[^1].X);
         var longest = curves.Where(curve => curve.Data[^1].X > end / 2).OrderBy(curve => Math.Abs(curve.Control - point.Value)).Take(MostCurves - 2).ToArray();
-        var shorter = curves.Where(curve => curve.Data[^1].X > end / 5).ToArray();
-        return [.. longest.Concat([shorter[0], shorter[^1]]).DistinctBy(curve => curve.Control).OrderBy(curve => curve.Control)];
+        double reach = 3 * longest.Max(curve => Math.Abs(curve.Control - point.Value));
+        var further = new[] { -reach, reach }.Select(side =>
+            curves.Where(curve => curve.Data[^1].X > end / 5).MinBy(curve => Math.Abs(curve.Control - point.Value - side)));
+        return [.. longest.Concat(further).DistinctBy(curve => curve.Control).OrderBy(curve => curve.Control)];
     }
 
     private static Datum Scaled(Datum datum, double theta) =>

@@ -12,15 +12,12 @@ internal sealed class SizeRuns(Workbench bench)
     /// <summary>The fewest runs at a control value that make a box worth its work, and the most that are of use.</summary>
     private const double FewestRuns = 50, MostRuns = 10_000;
 
-    /// <summary>The largest boxes take nearly all the work: about so many of them share it.</summary>
-    private const int CostlySizes = 4;
-
     private readonly List<(double Length, BatchSeries[] Pair)> boxes = [];
 
     /// <summary>Tries growing boxes until one lives as long as the horizon or costs too much, then shares out the work.</summary>
     public IEnumerable<Round> Plan(CriticalRegion region, Estimate criticalPoint, double horizon, double work)
     {
-        double offset = Math.Max(region.WidthAt(horizon) / 6, 1.5 * criticalPoint.Error), share = work / CostlySizes / 2;
+        double offset = Math.Max(region.WidthAt(horizon) / 6, 1.5 * criticalPoint.Error);
         double[] controls = [.. new[] { -offset, offset }.Select(side => bench.Settings.Rounded(criticalPoint.Value + side, offset))];
         Space space = bench.Experiment.Setup.Space;
         foreach (int cells in controls[0] < controls[1] ? Sizes() : [])
@@ -35,10 +32,11 @@ internal sealed class SizeRuns(Workbench bench)
             // The next box is 1.4 times as long, and lives at most about 1.4² times as long.
             double nextCost = pair.Sum(series => series.Work) / pair.Sum(series => series.Runs) * Math.Pow(1.4, space.Dimensions + 2);
             double outliving = pair.Average(series => series.Total(batch => batch.Alive)[series.Batches[0].Times.Count(time => time < horizon)] / series.Runs);
-            if (outliving > 0.1 || nextCost * FewestRuns > share)
+            if (outliving > 0.1 || (boxes.Count >= FiniteSizeScaling.FewestSizes ? 1 : 0.25) * nextCost * FewestRuns > work / 2 / (boxes.Count + 1))
                 break;
         }
-        foreach (var round in BatchSeries.Fill("Finite sizes", [.. boxes.SelectMany(box => box.Pair)], share, MostRuns * bench.Settings.SizeEffort))
+        BatchSeries[] all = [.. boxes.SelectMany(box => box.Pair)];
+        foreach (var round in BatchSeries.Fill("Finite sizes", all, work / all.Length, MostRuns * bench.Settings.SizeEffort))
             yield return round;
     }
 

@@ -8,7 +8,10 @@ namespace Mesoscope.Measurement.Scaling;
 /// <summary>β/ν⊥ and z, from ρ ∝ L^(−β/ν⊥) for the surviving runs and t ∝ L^z for the survival time at the critical point.</summary>
 internal sealed class FiniteSizeScaling
 {
-    private const int Samples = 100, FewestSizes = 4;
+    /// <summary>One more than the fit has coefficients.</summary>
+    public const int FewestSizes = 4;
+
+    private const int Samples = 100;
 
     private readonly Lifetime[][] resampled;
 

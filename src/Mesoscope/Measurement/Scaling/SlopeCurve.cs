@@ -56,9 +56,14 @@ internal sealed class SlopeCurve
         // A variance from few replicas is a poor weight. It goes roughly as 1 / population, and what remains is smoothed.
         double[] population = bins.Average(i => divisors is null ? means[i] : below[i])[Math.Min(1, bins.Count)..];
         double[] noise = [.. population.Select((size, k) => size * influences.Select(row => row[k]).Variance() / replicas.Length)];
-        int reach = Math.Clamp(10 / (replicas.Length - 1), 1, 4);
-        LocalSlope[] local = [.. slopes.Select((slope, k) =>
-            new LocalSlope(bins.Between(k), slope, Around(noise, k, reach).Average() / population[k] + LeastVariance, scatter[k + 1]))];
+        double Variance(int k)
+        {
+            // The mean of 1/s² with f degrees of freedom is f / (f − 2) times too large.
+            double[] near = Around(noise, k, Math.Clamp(10 / (replicas.Length - 1), 1, 4));
+            double freedom = Math.Max(near.Length * (replicas.Length - 1), 4);
+            return near.Average() * freedom / (freedom - 2) / population[k] + LeastVariance;
+        }
+        LocalSlope[] local = [.. slopes.Select((slope, k) => new LocalSlope(bins.Between(k), slope, Variance(k), scatter[k + 1]))];
         return new(control, times[^1], local, influences, 2 * replicas.Count(replica => !(replica[^1] > 0)) >= replicas.Length);
     }
 

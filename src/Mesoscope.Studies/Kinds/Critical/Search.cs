@@ -136,8 +136,7 @@ internal sealed class Search
         double work = decayWork * Bench.Settings.SpreadingEffort;
         foreach (var (share, effort) in new[] { (1.0 / 16, 0.1), (1.0 / 4, 0.35), (1, 0.55) })
         {
-            double time = Significant.Round(Math.Min(share * Horizon, Spreading.EdgeTime ?? Horizon), 10);
-            foreach (var round in Spreading.Add(region!, time, effort * work))
+            foreach (var round in Spreading.Add(region!, Horizon, share, effort * work))
                 yield return round;
             Refit();
         }

@@ -1,7 +1,6 @@
 using Mesoscope.Measurement;
 using Mesoscope.Measurement.Scaling;
 using Mesoscope.Models;
-using Mesoscope.Studies.Experiments;
 using static System.FormattableString;
 
 namespace Mesoscope.Studies.Kinds.Critical;
@@ -23,8 +22,7 @@ internal sealed class SizeRuns(Workbench bench)
         foreach (int cells in controls[0] < controls[1] ? Sizes() : [])
         {
             double length = Significant.Round(cells * space.Spacing, 14);
-            Setting[] box = [new("space.cells", cells), new("space.length", length)];
-            BatchSeries[] pair = [.. controls.Select(control => new BatchSeries(bench, Method.FiniteSize, control, 8 * horizon, box))];
+            BatchSeries[] pair = [.. controls.Select(control => new BatchSeries(bench, Method.FiniteSize, control, 8 * horizon, bench.Box(cells)))];
             boxes.Add((length, pair));
             foreach (var round in BatchSeries.Fill(Invariant($"Trying a box of side {length:G4}"), pair, 0, 0))
                 yield return round;

@@ -1,5 +1,7 @@
 // Spreading from a seed: Grassberger and de la Torre, Ann. Phys. 122, 373 (1979).
+using Mesoscope.Levels;
 using Mesoscope.Measurement.Scaling;
+using Mesoscope.Studies.Experiments;
 using static System.FormattableString;
 
 namespace Mesoscope.Studies.Kinds.Critical;
@@ -11,25 +13,27 @@ internal sealed class SpreadingRuns(Workbench bench)
     public const double EdgeShare = 0.01;
 
     private const double Offset = 0.35, MostRuns = 1e7;
-    private const int FewestSurvivors = 10;
+    private const int FewestSurvivors = 15;
 
     private readonly List<BatchSeries> series = [];
 
     public IReadOnlyList<BatchSeries> Series => series;
 
-    /// <summary>The earliest time after which a series was cut short by the edge, if any was.</summary>
-    public double? EdgeTime => series.Where(one => BeforeEdge(one) < one.Batches[0].Times.Length)
+    /// <summary>The time after which the longest runs were cut short by the edge, if they were.</summary>
+    public double? EdgeTime => series.TakeLast(2).Where(one => BeforeEdge(one) < one.Batches[0].Times.Length)
         .Min(one => (double?)one.Batches[0].Times[Math.Max(WholeBins(one, BeforeEdge(one)) - 1, 0)]);
 
     /// <summary>How many of a series' times count: those before the edge is reached, with survivors enough.</summary>
     public static int UsableTimes(BatchSeries series) =>
         WholeBins(series, Math.Min(BeforeEdge(series), series.Total(batch => batch.Alive).Count(alive => alive >= FewestSurvivors)));
 
-    public IEnumerable<Round> Add(CriticalRegion region, double time, double work)
+    /// <summary>Runs for a share of the horizon, but not much longer than those before took to reach the edge.</summary>
+    public IEnumerable<Round> Add(CriticalRegion region, double horizon, double share, double work)
     {
+        double time = Significant.Round(Math.Min(share * horizon, 4 * EdgeTime ?? horizon), 10);
         double offset = Offset * region.WidthAt(time);
         BatchSeries[] pair = [.. new[] { -offset, offset }.Select(side => bench.Settings.Rounded(region.Centre + side, offset)).Distinct()
-            .Select(control => new BatchSeries(bench, Method.Spreading, control, time))];
+            .Select(control => new BatchSeries(bench, Method.Spreading, control, time, Box(share)))];
         series.AddRange(pair);
         return BatchSeries.Fill(Invariant($"Spreading to t = {time:G4}"), pair, work / 2, MostRuns);
     }
@@ -41,6 +45,18 @@ internal sealed class SpreadingRuns(Workbench bench)
         [Observable.Sites] = Curves(batch => batch.Sites(threshold)),
         [Observable.SquaredRadius] = Curves(batch => batch.SquaredDistances(threshold), batch => batch.Sites(threshold)),
     };
+
+    /// <summary>
+    /// A field without noise in its tails fills any box, so short runs get a smaller one. A cloud that spreads at least as fast
+    /// as by diffusion has more room in it than the longest runs have in theirs.
+    /// </summary>
+    private Setting[] Box(double share)
+    {
+        var (model, space) = (bench.Experiment.Setup.Model, bench.Experiment.Setup.Space);
+        double reach = model.Kernels().Select(kernel => kernel.Reach / space.Spacing).DefaultIfEmpty(0).Max();
+        int cells = 16 * (int)Math.Ceiling((space.Cells * Math.Sqrt(share) + 4 * reach + 8) / 16);
+        return bench.Level != Level.Individual && cells < space.Cells ? bench.Box(cells) : [];
+    }
 
     private static int BeforeEdge(BatchSeries series) => series.Total(batch => batch.AtEdge).Zip(series.Total(batch => batch.Alive))
         .TakeWhile(count => count.First <= EdgeShare * count.Second).Count();
@@ -58,6 +74,7 @@ internal sealed class SpreadingRuns(Workbench bench)
                one.Control,
                batches[0].Times[..count],
                [.. batches.Select(batch => sums(batch)[..count])],
-               divisors is null ? null : [.. batches.Select(batch => divisors(batch)[..count])]),
+               divisors is null ? null : [.. batches.Select(batch => divisors(batch)[..count])],
+               one.Total(batch => batch.Alive)),
     ];
 }

@@ -22,6 +22,10 @@ internal sealed class Workbench(Experiment experiment, Level level, Func<JobKey,
     public JobKey Key(Method method, double control, double time, int replica, params IEnumerable<Setting> more) =>
         experiment.Key(Models.Spelling.Name(method), level, replica, [new(Settings.Control, control), new("study.time", time), .. more]);
 
+    /// <summary>The settings for a box of so many cells a side, at the experiment's spacing.</summary>
+    public Setting[] Box(int cells) =>
+        [new("space.cells", cells), new("space.length", Significant.Round(cells * experiment.Setup.Space.Spacing, 14))];
+
     /// <exception cref="RunFailedException">The job's numerical method broke down.</exception>
     public Batch Read(JobKey key)
     {

@@ -17,6 +17,9 @@ internal sealed class SlopeCurve
     /// <summary>No scaling form is trusted to better than this in a slope, which keeps the weights of exact data finite.</summary>
     private const double LeastVariance = 1e-3 * 1e-3;
 
+    /// <summary>Few runs can show no scatter by chance. The variance of a slope from n runs is taken as at least this over n.</summary>
+    private const double LeastCountingNoise = 0.3;
+
     /// <summary>For each replica and slope, the slope's first-order change if that replica stood for all.</summary>
     private readonly double[][] influences;
 
@@ -39,7 +42,9 @@ internal sealed class SlopeCurve
 
     /// <summary>The sum over independent replicas or batches, or the ratio of that sum to the sum of <paramref name="divisors"/>.</summary>
     /// <param name="times">Rising, and the same for all replicas.</param>
-    public static SlopeCurve FromReplicas(double control, double[] times, double[][] replicas, double[][]? divisors = null)
+    /// <param name="survivors">For batches, how many runs are behind each time.</param>
+    public static SlopeCurve FromReplicas(
+        double control, double[] times, double[][] replicas, double[][]? divisors = null, double[]? survivors = null)
     {
         double[] means = Means(replicas, times.Length), below = divisors is null ? [] : Means(divisors, times.Length);
         double[] values = divisors is null ? means : [.. means.Zip(below, (above, divisor) => divisor > 0 ? above / divisor : 0)];
@@ -56,12 +61,13 @@ internal sealed class SlopeCurve
         // A variance from few replicas is a poor weight. It goes roughly as 1 / population, and what remains is smoothed.
         double[] population = bins.Average(i => divisors is null ? means[i] : below[i])[Math.Min(1, bins.Count)..];
         double[] noise = [.. population.Select((size, k) => size * influences.Select(row => row[k]).Variance() / replicas.Length)];
+        double[] counting = bins.Average(i => survivors is null ? 0 : LeastCountingNoise / survivors[i]);
         double Variance(int k)
         {
             // The mean of 1/s² with f degrees of freedom is f / (f − 2) times too large.
-            double[] near = Around(noise, k, Math.Clamp(10 / (replicas.Length - 1), 1, 4));
+            double[] near = Around(noise, k, Math.Clamp(24 / (replicas.Length - 1), 2, 4));
             double freedom = Math.Max(near.Length * (replicas.Length - 1), 4);
-            return near.Average() * freedom / (freedom - 2) / population[k] + LeastVariance;
+            return Math.Max(near.Average() * freedom / (freedom - 2) / population[k], counting[k + 1]) + LeastVariance;
         }
         LocalSlope[] local = [.. slopes.Select((slope, k) => new LocalSlope(bins.Between(k), slope, Variance(k), scatter[k + 1]))];
         return new(control, times[^1], local, influences, 2 * replicas.Count(replica => !(replica[^1] > 0)) >= replicas.Length);

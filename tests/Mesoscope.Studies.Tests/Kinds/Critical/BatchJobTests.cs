@@ -17,24 +17,23 @@ internal sealed class BatchJobTests
     public void PausingSavingAndRestoringChangesNothing(
         [Values("spreading", "finite-size")] string task, [Values(Level.Individual, Level.Langevin)] Level level)
     {
-        var experiment = SmallSearch.Read(Box, null, "model=\"vegetation\"");
+        var experiment = SmallSearch.Read(Box, null, "model=\"vegetation\"", "study.replicas=300");
         IJob Job() => JobCatalog.Factory(experiment)(experiment.Key(task, level, 0), 1);
 
+        // The first pause comes before anything has run, and the second as soon as a watcher sees some progress.
         IJob job = Job();
-        JobOutput? output = null;
-        int pauses = 0;
-        for (; output is null; pauses++)
+        Assert.That(job.Run(new CancellationToken(canceled: true)), Is.Null);
+        job = Reloaded(job, Job());
+        using var pause = new CancellationTokenSource();
+        var watcher = Task.Run(() =>
         {
-            using var pause = new CancellationTokenSource();
-            var watcher = Task.Run(() => { SpinWait.SpinUntil(() => job.Progress > 0.2 * pauses || output is not null); pause.Cancel(); });
-            if (pauses == 0)
-                pause.Cancel();
-            output = job.Run(pause.Token);
-            watcher.Wait();
-            if (output is null)
-                job = Reloaded(job, Job());
-        }
-        Assert.That(pauses, Is.GreaterThan(1));
+            SpinWait.SpinUntil(() => pause.IsCancellationRequested || job.Progress > 0.1);
+            pause.Cancel();
+        });
+        var output = job.Run(pause.Token);
+        pause.Cancel();
+        watcher.Wait();
+        output ??= Reloaded(job, Job()).Run(default)!;
         Assert.That(output.Arrays, Is.EqualTo(Job().Run(default)!.Arrays));
     }
 

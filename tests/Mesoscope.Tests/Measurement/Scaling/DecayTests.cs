@@ -84,25 +84,24 @@ internal sealed class DecayTests
 
     [Test]
     public void APowerLawHasItsExponentAsEverySlopeAtAnyTimes() =>
-        Gen.Select(Gen.Double[-2, 2], Gen.Double[0.1, 1e4].ArrayUnique[2, 60]).Sample(
-            (power, times) =>
+        Gen.Select(Gen.Double[-2, 2], Gen.Double[0.1, 1e4].ArrayUnique[2, 60]).Holds(
+            law =>
             {
+                var (power, times) = law;
                 Array.Sort(times);
                 return SlopeCurve.FromMeans(0, times, [.. times.Select(t => 3 * Math.Pow(t, power))]).Slopes
                     .All(slope => Math.Abs(slope.Value - power) < 1e-6);
-            },
-            seed: "0000000000001", threads: 1);
+            });
 
     [Test]
     public void AnyCurvesGiveFiniteNumbersOrAReason() =>
-        Gen.Select(Gen.Double[-1.5, 0.2], Gen.Double[0, 1].Array[0, 97]).Array[0, 6].Sample(
+        Gen.Select(Gen.Double[-1.5, 0.2], Gen.Double[0, 1].Array[0, 97]).Array[0, 6].Holds(
             curves => CriticalExponents.FromDecay([.. curves.Where(curve => curve.Item2.Length > 0).Select((curve, control) =>
             {
                 double[] times = SyntheticDecay.Times[..curve.Item2.Length];
                 return SlopeCurve.FromMeans(control, times, [.. curve.Item2.Zip(times, (noise, t) => noise * Math.Pow(t, curve.Item1))]);
             })]).Quantities.Values.All(quantity =>
-                quantity.Estimate is { } estimate ? double.IsFinite(estimate.Value + estimate.Error) : quantity.Reason is not null),
-            seed: "0000000000001", threads: 1);
+                quantity.Estimate is { } estimate ? double.IsFinite(estimate.Value + estimate.Error) : quantity.Reason is not null));
 
     private static IEnumerable<string> CaseNames() => Cases.Keys;
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Mesoscope.Models;
+using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Individuals.Particles;
 
@@ -12,14 +13,14 @@ internal readonly struct Box<TSpace>(Space space)
 
     public bool Absorbs => boundary == Boundary.Absorbing;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     public bool Contains(Point point) =>
         Contains(point.X) && (TSpace.Count < 2 || Contains(point.Y)) && (TSpace.Count < 3 || Contains(point.Z));
 
     /// <summary>The periodic or mirror image of a point that lies in the box.</summary>
     public Point Image(Point point) => new(Image(point.X), Image(point.Y), Image(point.Z));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     public bool Contains(double x) => x >= 0 && x < length;
 
     private double Image(double x)

@@ -1,9 +1,10 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Individuals.Particles;
 
-/// <summary>Where the members of a cell are kept: a run of <see cref="Capacity"/> offsets for each axis in turn.</summary>
+/// <summary>Where the members of a cell are kept: a run of <see cref="Capacity"/> seats.</summary>
 internal struct Cell
 {
     public int Start, Count, Capacity;
@@ -21,37 +22,50 @@ internal struct CellTable(long cellsInBox)
     private Cell[] cells = [];
     private long[] numbers = [];
     private int size, shift, vacancies;
-    private bool hashed;
+
+    public bool IsHashed { get; private set; }
 
     public readonly Span<Cell> Entries => cells.AsSpan(0, size);
 
     /// <summary>The cell with this number, to be read only. It is empty if nobody entered it.</summary>
     public readonly ref Cell this[long number]
     {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => ref cells.At(hashed ? Probe(number) : (nint)number);
+        [MethodImpl(Inline)]
+        get => ref Find(number, IsHashed);
+    }
+
+    /// <summary>The same, for a loop that has read <see cref="IsHashed"/> once.</summary>
+    [MethodImpl(Inline)]
+    public readonly ref Cell Find(long number, bool hashed) => ref cells.At(hashed ? Probe(number) : (nint)number);
+
+    [MethodImpl(Inline)]
+    public readonly void Prefetch(long number)
+    {
+        cells.Prefetch(IsHashed ? Home(number) : (nint)number);
+        if (IsHashed)
+            numbers.Prefetch(Home(number));
     }
 
     /// <summary>Empties the table, and makes room for so many cells and half as many again.</summary>
     public void Reset(int occupied)
     {
         size = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(64, 2 * occupied));
-        hashed = cellsInBox > Math.Max(FewCells, 2L * size);
-        size = hashed ? size : (int)cellsInBox;
+        IsHashed = cellsInBox > Math.Max(FewCells, 2L * size);
+        size = IsHashed ? size : (int)cellsInBox;
         (shift, vacancies) = (BitOperations.LeadingZeroCount((ulong)size) + 1, size / 4 * 3);
         if (cells.Length < size)
             cells = new Cell[size];
-        if (hashed && numbers.Length < size)
+        if (IsHashed && numbers.Length < size)
             numbers = new long[size];
         Entries.Clear();
-        numbers.AsSpan(0, hashed ? size : 0).Fill(Vacant);
+        numbers.AsSpan(0, IsHashed ? size : 0).Fill(Vacant);
     }
 
     /// <summary>The cell with this number, to be changed; a null reference if the table is too full to enter it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     public ref Cell Enter(long number)
     {
-        if (!hashed)
+        if (!IsHashed)
             return ref cells.At((nint)number);
         nint entry = Probe(number);
         if (numbers.At(entry) == Vacant && vacancies-- <= 0)
@@ -60,10 +74,13 @@ internal struct CellTable(long cellsInBox)
         return ref cells.At(entry);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
+    private readonly nint Home(long number) => (nint)((ulong)number * 0x9E3779B97F4A7C15 >> shift);
+
+    [MethodImpl(Inline)]
     private readonly nint Probe(long number)
     {
-        nint entry = (nint)((ulong)number * 0x9E3779B97F4A7C15 >> shift);
+        nint entry = Home(number);
         while (numbers.At(entry) != number && numbers.At(entry) != Vacant)
             entry = (entry + 1) & (size - 1);
         return entry;

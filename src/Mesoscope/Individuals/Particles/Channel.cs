@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Mesoscope.Models;
 
 namespace Mesoscope.Individuals.Particles;
@@ -8,8 +7,6 @@ namespace Mesoscope.Individuals.Particles;
 internal sealed class Channel<TSpace>(Population<TSpace>? subjects)
     where TSpace : struct, IDimensions
 {
-    private double slotsPerRate;
-
     public Population<TSpace>? Subjects { get; } = subjects;
 
     /// <summary>Null for a jump.</summary>
@@ -34,33 +31,9 @@ internal sealed class Channel<TSpace>(Population<TSpace>? subjects)
     public double Extent { get; init; } = 1;
 
     /// <summary>The rate constant at which each slot is attempted.</summary>
-    public double Bound
-    {
-        get;
-        set => (field, slotsPerRate) = (value, 1 / (value * Extent));
-    }
+    public double Bound { get; set; }
 
-    /// <summary>Where this channel's share of the total rate begins.</summary>
-    public double Start { get; private set; }
+    public double RatePerSlot => Bound * Extent;
 
-    /// <summary>Where it ends.</summary>
-    public double End { get; private set; }
-
-    /// <summary>Takes the share that follows <paramref name="start"/>, and returns its end.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Follow(double start)
-    {
-        int slots = Subjects?.Slots ?? 1;
-        Start = start;
-        return End = slots == 0 ? start : start + slots * Bound * Extent;
-    }
-
-    /// <summary>The slot that a point of this channel's share falls on, and a mark that is uniform below the bound.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (int Slot, double Mark) Pick(double rate)
-    {
-        double slots = (rate - Start) * slotsPerRate;
-        int slot = double.ConvertToIntegerNative<int>(slots);
-        return (slot, (slots - slot) * Bound);
-    }
+    public double AttemptRate => Subjects is null ? RatePerSlot : Subjects.Slots == 0 ? 0 : Subjects.Slots * RatePerSlot;
 }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
 using Mesoscope.Models;
+using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Individuals.Particles;
 
@@ -14,17 +15,20 @@ internal sealed class CrowdedRate<TSpace>
     /// <summary>Above this, a sum of rates over a population could overflow.</summary>
     public const double LargestRate = 1e280;
 
-    private const int TabulatedCounts = 4096;
-
     private readonly Reaction reaction;
     private readonly Neighbourhood<TSpace>[] terms;
     private readonly ScalarFunction formula;
     private readonly RateBound bound;
     private readonly long[] selves;
     private readonly CountRange[] counts, boundedCounts;
-    private readonly double[] values, tabulated;
-    private readonly int peakBits;
+    private readonly double[] values;
     private double lastBound;
+
+    // A rate that reads one count has its bounds, against whole individuals, and its values in tables.
+    private readonly SpatialHash<TSpace>? soleHash;
+    private readonly RateTable bounds, rates;
+    private readonly int peakBits;
+    private readonly long self;
 
     /// <param name="terms">The neighbourhoods of the folded rate's variables, in their order.</param>
     public CrowdedRate(Reaction reaction, Neighbourhood<TSpace>[] terms)
@@ -34,8 +38,6 @@ internal sealed class CrowdedRate<TSpace>
         bound = new(reaction.Rate.Fold(), [.. terms.Select(term => term.Divisor)]);
         selves = [.. terms.Select(term => reaction.Reactants[term.Term.Species] * term.Hash.Peak)];
         (counts, values) = (new CountRange[terms.Length], new double[terms.Length]);
-        tabulated = [.. Enumerable.Repeat(double.NaN, terms.Length == 1 ? TabulatedCounts : 0)];
-        peakBits = (int)long.Log2(terms[0].Hash.Peak);
         boundedCounts = [.. terms.Select(term => new CountRange(0, term.Unreachable))];
         lastBound = AttemptRate();
         // A bound that holds for all counts needs no map, and will do unless it is far above both a jump's rate and the rate alone.
@@ -43,13 +45,18 @@ internal sealed class CrowdedRate<TSpace>
         Rises = !(lastBound <= 2 + (double.IsFinite(alone) ? 2 * Math.Abs(alone) : 0));
         foreach (var term in Rises ? terms : [])
             term.KeepMap();
+        if (terms is not [var sole])
+            return;
+        (soleHash, self, peakBits) = (sole.Hash, selves[0], (int)long.Log2(sole.Hash.Peak));
+        bounds = new(individuals => bound.Maximum([Rises ? new(0, individuals << peakBits) : new(individuals << peakBits, sole.Unreachable)]));
+        rates = new(Evaluate);
     }
 
     /// <summary>Whether <see cref="Bound"/> changes with the crowding.</summary>
     public bool Rises { get; }
 
     /// <summary>A bound on the rate anywhere in the present state. It may be infinite.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Hot)]
     public double Bound()
     {
         bool changed = false;
@@ -63,34 +70,30 @@ internal sealed class CrowdedRate<TSpace>
     }
 
     /// <summary>Whether the rate at a point, which is the reactant's position if there is a reactant, exceeds a mark.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool Exceeds(double mark, Point point)
+    [MethodImpl(Inline)]
+    public bool Exceeds(double mark, in Point point) =>
+        soleHash is null || Rises ? ExceedsInGeneral(mark, point) : ExceedsUnlessCrowded(mark, point);
+
+    /// <summary>Brings the cells that <see cref="Exceeds"/> is likely to visit into the cache.</summary>
+    [MethodImpl(Hot)]
+    public void Prefetch(double mark, in Point point)
     {
-        for (int term = 0; term < terms.Length; term++)
+        if (Rises && IsRuledOutByMaps(mark, point))
+            return;
+        bool around = soleHash is null || Rises || mark < bounds[Math.Min(soleHash.CellMates(point) * 3 / 4, RateTable.Length - 1)];
+        foreach (var term in terms)
         {
-            counts[term] = Rises
-                ? new(0, terms[term].Map!.At(point) - selves[term])
-                : new(terms[term].Hash.SumInCell(point) - selves[term], terms[term].Unreachable);
+            term.Hash.PrefetchCell(point);
+            if (around)
+                term.Hash.PrefetchAround(point);
         }
-        // A bound below zero goes on, to be reported.
-        double most = LocalBound();
-        if (mark >= most && most >= 0)
-            return false;
-        if (Rises)
-            return At(point) > mark;
-        for (int term = 0; term < terms.Length; term++)
-            values[term] = (counts[term].Least + terms[term].Hash.SumAround(point)) / terms[term].Divisor;
-        return Evaluate() > mark;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double At(Point point)
+    [MethodImpl(Hot)]
+    public double At(in Point point)
     {
         for (int term = 0; term < terms.Length; term++)
-        {
-            var hash = terms[term].Hash;
-            values[term] = (hash.SumInCell(point) + hash.SumAround(point) - selves[term]) / terms[term].Divisor;
-        }
+            values[term] = (terms[term].Hash.Sum(point) - selves[term]) / terms[term].Divisor;
         return Evaluate();
     }
 
@@ -102,21 +105,51 @@ internal sealed class CrowdedRate<TSpace>
         return Math.Max(bound.Maximum(boundedCounts), doubt);
     }
 
-    /// <summary>The bound over <see cref="counts"/>. For one term it is tabulated against whole individuals.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double LocalBound()
+    [MethodImpl(Hot)]
+    private bool ExceedsUnlessCrowded(double mark, in Point point)
     {
-        long individuals = Rises ? ((counts[0].Most - 1) >> peakBits) + 1 : counts[0].Least >> peakBits;
-        if (individuals >= tabulated.Length)
-            return bound.Enclose(counts).High;
-        double most = tabulated[individuals];
-        return double.IsNaN(most) ? Tabulate(individuals) : most;
+        long count = soleHash!.SumInCell(point) - self;
+        if (RulesOut(bounds[Math.Min(count >> peakBits, RateTable.Length - 1)], mark))
+            return false;
+        count += soleHash.SumAround(point);
+        return (count < RateTable.Length ? rates[count] : Evaluate(count)) > mark;
     }
 
-    private double Tabulate(long individuals) =>
-        tabulated[individuals] = bound.Maximum([Rises ? new(0, individuals << peakBits) : new(individuals << peakBits, terms[0].Unreachable)]);
+    [MethodImpl(Hot)]
+    private bool ExceedsInGeneral(double mark, in Point point)
+    {
+        if (Rises)
+            return !IsRuledOutByMaps(mark, point) && At(point) > mark;
+        for (int term = 0; term < terms.Length; term++)
+            counts[term] = new(terms[term].Hash.SumInCell(point) - selves[term], terms[term].Unreachable);
+        if (RulesOut(bound.Enclose(counts).High, mark))
+            return false;
+        for (int term = 0; term < terms.Length; term++)
+            values[term] = (counts[term].Least + terms[term].Hash.SumAround(point)) / terms[term].Divisor;
+        return Evaluate() > mark;
+    }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
+    private bool IsRuledOutByMaps(double mark, in Point point)
+    {
+        for (int term = 0; term < terms.Length; term++)
+            counts[term] = new(0, terms[term].Map!.At(point) - selves[term]);
+        long individuals = ((counts[0].Most - 1) >> peakBits) + 1;
+        return RulesOut(soleHash is not null && individuals < RateTable.Length ? bounds[individuals] : bound.Enclose(counts).High, mark);
+    }
+
+    /// <summary>A bound below zero rules nothing out, so that the rate is worked out and reported.</summary>
+    [MethodImpl(Inline)]
+    private static bool RulesOut(double bound, double mark) => mark >= bound && bound >= 0;
+
+    [MethodImpl(Hot)]
+    private double Evaluate(long soleCount)
+    {
+        values[0] = soleCount / terms[0].Divisor;
+        return Evaluate();
+    }
+
+    [MethodImpl(Inline)]
     private double Evaluate()
     {
         double rate = formula(values);

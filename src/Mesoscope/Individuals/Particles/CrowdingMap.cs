@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Mesoscope.Models;
+using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Individuals.Particles;
 
@@ -43,18 +44,18 @@ internal sealed class CrowdingMap<TSpace>
     private int Rows => (TSpace.Count > 1 ? side : 1) * (TSpace.Count > 2 ? side : 1);
 
     /// <summary>A bound on the sum at a point.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long At(Point point)
+    [MethodImpl(Inline)]
+    public long At(in Point point)
     {
         var (x, y, z) = Tile(point);
         return tiles[(z * side + y) * Stride + Lanes + x] * unit;
     }
 
-    public void Add(Point point) => Press(Tile(point), 1);
+    public void Add(in Point point) => Press(Tile(point), 1);
 
-    public void Remove(Point point) => Press(Tile(point), -1);
+    public void Remove(in Point point) => Press(Tile(point), -1);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Hot)]
     public void Move(Point from, Point to)
     {
         var (before, after) = (Tile(from), Tile(to));
@@ -122,11 +123,11 @@ internal sealed class CrowdingMap<TSpace>
             .Select(row => Vector512.Create(Enumerable.Range(0, Lanes).Select(x => Weight(x, row % width, row / width)).ToArray()))];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (int X, int Y, int Z) Tile(Point point) =>
+    [MethodImpl(Inline)]
+    private (int X, int Y, int Z) Tile(in Point point) =>
         (Tile(point.X), TSpace.Count > 1 ? Tile(point.Y) : 0, TSpace.Count > 2 ? Tile(point.Z) : 0);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     private int Tile(double x)
     {
         long index = double.ConvertToIntegerNative<long>(x * tilesPerLength);
@@ -134,7 +135,7 @@ internal sealed class CrowdingMap<TSpace>
     }
 
     /// <summary>Adds or takes away a stamp. A row that overhangs is pressed again from the other side.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Hot)]
     private void Press((int X, int Y, int Z) tile, int sign)
     {
         var stamp = stamps[fineness - 1];
@@ -159,10 +160,10 @@ internal sealed class CrowdingMap<TSpace>
             RaiseCeiling(most);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     private int Before(int index) => index >= fineness ? index - fineness : (index + fineness * (side - 1)) % side;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     private int Next(int index) => index + 1 < side ? index + 1 : 0;
 
     private void RaiseCeiling(Vector512<int> sums)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Mesoscope.Sampling;
+using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Individuals.Particles;
 
@@ -14,28 +15,28 @@ internal sealed class Draws
     private readonly VectorRandom random = new(0);
     private readonly double[] waits = new double[Batch], picks = new double[Batch], normals = new double[Normals];
     private ulong seed, batch, normalBatch;
-    private int attempt, normal;
+    private int normal;
 
-    public bool IsSpent => attempt == Batch;
+    /// <summary>The first attempt of the batch that has not been made.</summary>
+    public int Attempt { get; set; }
 
-    public void Reseed(ulong seed) => (this.seed, batch, normalBatch, attempt, normal) = (seed, 0, 0, Batch, Normals);
+    /// <summary>For each attempt, a uniform number between 0 and 1.</summary>
+    public ReadOnlySpan<double> Picks => picks;
+
+    public void Reseed(ulong seed) => (this.seed, batch, normalBatch, Attempt, normal) = (seed, 0, 0, Batch, Normals);
 
     public void NextBatch()
     {
-        (batch, attempt) = (batch + 1, 0);
+        (batch, Attempt) = (batch + 1, 0);
         FillAttempts();
     }
 
-    /// <summary>An exponential with mean 1, and a uniform number between 0 and 1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (double Wait, double Pick) NextAttempt()
-    {
-        int index = attempt++;
-        return (waits.At(index), picks.At(index));
-    }
+    /// <summary>For each attempt, an exponential number with mean 1.</summary>
+    [MethodImpl(Inline)]
+    public double Wait(int attempt) => waits.At(attempt);
 
     /// <summary>A standard normal number for each axis.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     public Point NextNormals<TSpace>()
         where TSpace : struct, IDimensions
     {
@@ -53,15 +54,15 @@ internal sealed class Draws
     {
         foreach (ulong word in (ReadOnlySpan<ulong>)[seed, batch, normalBatch])
             writer.Write(word);
-        writer.Write(attempt);
+        writer.Write(Attempt);
         writer.Write(normal);
     }
 
     public void Restore(BinaryReader reader)
     {
         (seed, batch, normalBatch) = (reader.ReadUInt64(), reader.ReadUInt64(), reader.ReadUInt64());
-        (attempt, normal) = (reader.ReadInt32(), reader.ReadInt32());
-        Require.SavedState(attempt is >= 0 and <= Batch && normal is >= 0 and <= Normals);
+        (Attempt, normal) = (reader.ReadInt32(), reader.ReadInt32());
+        Require.SavedState(Attempt is >= 0 and <= Batch && normal is >= 0 and <= Normals);
         FillAttempts();
         FillNormals();
     }

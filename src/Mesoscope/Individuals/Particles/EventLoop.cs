@@ -1,6 +1,7 @@
 // Gillespie, J. Comput. Phys. 22, 403 (1976), with thinning: Lewis and Shedler, Nav. Res. Logist. Q. 26, 403 (1979).
 using System.Runtime.CompilerServices;
 using Mesoscope.Models;
+using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Individuals.Particles;
 
@@ -14,14 +15,17 @@ internal sealed class EventLoop<TSpace>
     /// <summary>Attempts for each individual between fillings of the crowding maps, and without an event before a survey.</summary>
     private const int Patience = 16;
 
+    /// <summary>The populations from which prefetching the positions, and then the cells too, gains more than it costs.</summary>
+    private const int Many = 30_000, VeryMany = 400_000;
+
     private readonly Population<TSpace>[] populations;
     private readonly Channel<TSpace>[] channels;
     private readonly Placement<TSpace> placement;
     private readonly Draws draws;
+    private readonly Agenda<TSpace> agenda;
     private readonly Box<TSpace> box;
     private readonly GrowthLimit limit;
     private readonly bool boundsChange;
-    private double totalRate, meanWait;
     private long workBeforeBatch, idleAttempts, attemptsOnMaps;
     private int individuals, harmless;
     private bool surveyed;
@@ -29,7 +33,7 @@ internal sealed class EventLoop<TSpace>
     public EventLoop(Community<TSpace> community, Space space, Placement<TSpace> placement, Draws draws, GrowthLimit limit)
     {
         (populations, channels, box) = (community.Populations, community.Channels, new(space));
-        (this.placement, this.draws, this.limit) = (placement, draws, limit);
+        (this.placement, this.draws, this.limit, agenda) = (placement, draws, limit, new(channels, draws));
         boundsChange = channels.Any(channel => channel.Rate is { Rises: true });
     }
 
@@ -45,19 +49,19 @@ internal sealed class EventLoop<TSpace>
         (Time, Work, Diverged, workBeforeBatch, idleAttempts, attemptsOnMaps) = (0, 0, false, 0, 0, 0);
         individuals = populations.Sum(population => population.Count);
         harmless = GrowthLimit.Growth * individuals;
-        TakeProvenBounds();
+        TakeProvenBounds(always: true);
     }
 
     /// <summary>Runs for one batch of attempts at most.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Hot)]
     public void Run(double until)
     {
-        if (draws.IsSpent)
+        if (draws.Attempt == Draws.Batch)
             BeginBatch();
-        while (!draws.IsSpent && !Diverged)
+        while (draws.Attempt < Draws.Batch && !Diverged)
         {
-            var (wait, pick) = draws.NextAttempt();
-            double next = Time + wait * meanWait;
+            int attempt = draws.Attempt++;
+            double next = Time + draws.Wait(attempt) * agenda.MeanWait;
             // Waiting times have no memory, so the attempt that overshoots can be dropped.
             if (!(next < until))
             {
@@ -65,16 +69,17 @@ internal sealed class EventLoop<TSpace>
                 return;
             }
             Time = next;
-            if (!Attempt(pick * totalRate))
+            if (individuals > Many)
+                agenda.PrefetchAfter(attempt, cellsToo: individuals > VeryMany);
+            if (!Try(attempt))
                 continue;
             Work++;
-            if (boundsChange || surveyed)
-            {
-                // A survey takes long enough that a pause must be heard after each.
-                TakeProvenBounds();
-                if (surveyed)
-                    return;
-            }
+            if (!boundsChange && !surveyed)
+                continue;
+            TakeProvenBounds();
+            // A survey takes long enough that a pause must be heard after each.
+            if (surveyed)
+                return;
         }
     }
 
@@ -97,14 +102,18 @@ internal sealed class EventLoop<TSpace>
         bool wasSurveyed = reader.ReadBoolean();
         Require.SavedState(Time >= 0 && double.IsFinite(Time) && Work >= 0 && harmless <= GrowthLimit.Growth * GrowthLimit.LargestStart);
         individuals = populations.Sum(population => population.Count);
-        TakeProvenBounds();
+        TakeProvenBounds(always: true);
         if (wasSurveyed && !surveyed)
             Survey();
     }
 
+    [MethodImpl(Hot)]
     private void BeginBatch()
     {
         draws.NextBatch();
+        agenda.Plan();
+        if (individuals > VeryMany)
+            agenda.PrefetchFirst();
         idleAttempts = Work == workBeforeBatch ? idleAttempts + Draws.Batch : 0;
         (workBeforeBatch, attemptsOnMaps) = (Work, attemptsOnMaps + Draws.Batch);
         long patience = Patience * (long)individuals + 4 * Draws.Batch;
@@ -123,20 +132,10 @@ internal sealed class EventLoop<TSpace>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Channel<TSpace> ChannelAt(double rate)
+    [MethodImpl(Inline)]
+    private bool Try(int attempt)
     {
-        int index = 0;
-        while (rate >= channels.At(index).End && index < channels.Length - 1)
-            index++;
-        return channels.At(index);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Attempt(double rate)
-    {
-        var channel = ChannelAt(rate);
-        var (slot, mark) = channel.Pick(rate);
+        var (channel, slot) = (agenda.Channel(attempt), agenda.Slot(attempt));
         var subjects = channel.Subjects;
         if (subjects is not null && (uint)slot >= (uint)subjects.Count)
             return false;
@@ -146,13 +145,13 @@ internal sealed class EventLoop<TSpace>
             return true;
         }
         var point = subjects is null ? placement.Anywhere() : subjects[slot];
-        if (channel.Rate is not null && !channel.Rate.Exceeds(mark, point))
+        if (channel.Rate is not null && !channel.Rate.Exceeds(agenda.Fraction(attempt) * channel.Bound, point))
             return false;
         React(channel, slot, point);
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     private void Jump(Channel<TSpace> jump, Population<TSpace> population, int index)
     {
         Point from = population[index], noise = draws.NextNormals<TSpace>(), flow = jump.Flow;
@@ -169,57 +168,48 @@ internal sealed class EventLoop<TSpace>
             }
             to = box.Image(to);
         }
-        population.Move(index, to);
+        population.Move(index, from, to);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void React(Channel<TSpace> channel, int index, Point point)
+    [MethodImpl(Hot)]
+    private void React(Channel<TSpace> channel, int index, in Point point)
     {
         if (channel.Consumes)
             Remove(channel.Subjects!, index);
         foreach (var (population, count) in channel.Offspring)
         {
-            int slots = population.Slots;
             for (int born = 0; born < count; born++)
                 population.Add(point);
             individuals += count;
-            if (population.Slots == slots)
+            if (!population.FitSlots())
                 continue;
             Diverged |= individuals > harmless && limit.IsPassed(individuals, population.CellMates(point));
-            ShareOut();
+            agenda.ShareOut();
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Hot)]
     private void Remove(Population<TSpace> population, int index)
     {
-        int slots = population.Slots;
         population.Remove(index);
         individuals--;
-        if (population.Slots != slots)
-            ShareOut();
+        if (population.FitSlots())
+            agenda.ShareOut();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ShareOut()
+    [MethodImpl(Hot)]
+    private void TakeProvenBounds(bool always = false)
     {
-        double total = 0;
-        foreach (var channel in channels)
-            total = channel.Follow(total);
-        (totalRate, meanWait) = (total, 1 / total);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void TakeProvenBounds()
-    {
+        bool changed = always;
         foreach (var channel in channels)
         {
             if (channel.Rate?.Bound() is { } bound && bound != channel.Bound)
-                channel.Bound = bound;
+                (channel.Bound, changed) = (bound, true);
         }
         surveyed = false;
-        ShareOut();
-        if (!double.IsFinite(totalRate))
+        if (changed)
+            agenda.ShareOut();
+        if (!double.IsFinite(agenda.TotalRate))
             Survey();
     }
 
@@ -238,10 +228,10 @@ internal sealed class EventLoop<TSpace>
             Diverged |= Time + 1 / largest == Time && !channel.Consumes && individuals > harmless;
         }
         (surveyed, idleAttempts) = (true, 0);
-        ShareOut();
-        if (double.IsFinite(totalRate))
+        agenda.ShareOut();
+        if (double.IsFinite(agenda.TotalRate))
             return;
-        var source = channels.First(channel => !double.IsFinite(channel.End)).Reaction!;
+        var source = channels.MaxBy(channel => channel.AttemptRate)!.Reaction!;
         throw source.Origin.Error($"The rate of \"{source.Text}\" has no finite bound.", "Limit it, for example with min(1000, …).");
     }
 }

@@ -1,13 +1,15 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Mesoscope.Models;
+using static Mesoscope.Sampling.VectorMath;
+using Integers = System.Runtime.Intrinsics.Vector512<int>;
 
 namespace Mesoscope.Individuals.Particles;
 
 /// <summary>
 /// Sums a kernel over the members of a cell, sixteen at a time. Each weight is a whole number, so the sum depends neither on
-/// their order nor on the processor's vector width.
+/// their order nor on the processor's vector width. The members' offsets along x begin at <c>x</c>, and those along each
+/// further axis one <c>plane</c> later.
 /// </summary>
 internal readonly struct KernelSum<TSpace>(Kernel kernel, double offsetsPerLength)
     where TSpace : struct, IDimensions
@@ -24,64 +26,83 @@ internal readonly struct KernelSum<TSpace>(Kernel kernel, double offsetsPerLengt
     /// <summary>The weight at distance zero.</summary>
     public long Peak => IsTopHat ? 1 : 1 << GaussianBits;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int TopHat(int[] offsets, Cell cell, Offset centre)
+    /// <summary>Adds the members within reach to a sum, lane by lane.</summary>
+    /// <param name="crowded">Whether to visit two vectors whatever the count, which spares a mispredicted branch.</param>
+    [MethodImpl(Inline)]
+    public Integers TopHat(ref int x, nuint plane, int members, Offset centre, bool crowded, Integers sum)
     {
-        int sum = 0;
-        for (int first = 0; first < cell.Count; first += Lanes)
+        var count = Vector512.Create(members);
+        sum = AddWithinReach(sum, SquaredDistances(ref x, plane, centre), Integers.Indices, count);
+        int first = Lanes;
+        if (crowded)
         {
-            ulong within = Vector512.LessThan(SquaredDistances(offsets, cell, first, centre), Vector512.Create(squaredReach))
-                .ExtractMostSignificantBits();
-            sum += BitOperations.PopCount(within & ((1UL << Math.Min(cell.Count - first, Lanes)) - 1));
+            sum = AddWithinReach(sum, SquaredDistances(ref Unsafe.Add(ref x, Lanes), plane, centre), Vector512.CreateSequence(Lanes, 1), count);
+            first = 2 * Lanes;
         }
+        for (; first < members; first += Lanes)
+            sum = AddWithinReach(sum, SquaredDistances(ref Unsafe.Add(ref x, first), plane, centre), Integers.Indices, Vector512.Create(members - first));
         return sum;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public long Gaussian(int[] offsets, Cell cell, Offset centre)
+    [MethodImpl(Hot)]
+    public long Gaussian(ref int x, nuint plane, int members, in Offset centre)
     {
         Vector512<ulong> sum = default;
-        for (int first = 0; first < cell.Count; first += Lanes)
+        Offset from = centre;
+        for (int first = 0; first < members; first += Lanes)
         {
-            var squared = SquaredDistances(offsets, cell, first, centre);
-            var within = Vector512.LessThan(squared, Vector512.Create(squaredReach)).AsInt32()
-                & Vector512.LessThan(Vector512<int>.Indices, Vector512.Create(cell.Count - first));
-            var pairs = (ScaledExp2(squared * decay) & within).AsUInt64();
+            var squared = SquaredDistances(ref Unsafe.Add(ref x, first), plane, from);
+            var pairs = (ScaledExp2(squared * decay) & WithinReach(squared, Integers.Indices, Vector512.Create(members - first))).AsUInt64();
             sum += (pairs >> 32) + (pairs & Vector512.Create((ulong)uint.MaxValue));
         }
         return (long)Vector512.Sum(sum);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<float> SquaredDistances(int[] offsets, Cell cell, int first, Offset centre)
+    [MethodImpl(Inline)]
+    private Integers AddWithinReach(Integers sum, Vector512<float> squared, Integers members, Integers count) =>
+        Vector512.IsHardwareAccelerated
+            ? Vector512.ConditionalSelect(WithinReach(squared, members, count), sum + Integers.One, sum)
+            : sum - WithinReach(squared, members, count);
+
+    /// <summary>Positive floats are in the order of their bits.</summary>
+    [MethodImpl(Inline)]
+    private Integers WithinReach(Vector512<float> squared, Integers members, Integers count) =>
+        Vector512.LessThan(squared.AsInt32(), Vector512.Create(squaredReach).AsInt32()) & Vector512.LessThan(members, count);
+
+    [MethodImpl(Inline)]
+    private static Vector512<float> SquaredDistances(ref int x, nuint plane, Offset centre)
     {
-        var sum = Square(ref offsets.At(cell.Start + first), centre.X);
+        Vector512<float> along = Difference(centre.X, Vector512.LoadUnsafe(ref x)), sum = along * along;
         if (TSpace.Count > 1)
-            sum += Square(ref offsets.At(cell.Start + cell.Capacity + first), centre.Y);
+        {
+            along = Difference(centre.Y, Vector512.LoadUnsafe(ref x, plane));
+            sum = Vector512.FusedMultiplyAdd(along, along, sum);
+        }
         if (TSpace.Count > 2)
-            sum += Square(ref offsets.At(cell.Start + 2 * cell.Capacity + first), centre.Z);
+        {
+            along = Difference(centre.Z, Vector512.LoadUnsafe(ref x, 2 * plane));
+            sum = Vector512.FusedMultiplyAdd(along, along, sum);
+        }
         return sum;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<float> Square(ref int offsets, int centre)
-    {
-        var difference = Vector512.ConvertToSingle(Vector512.LoadUnsafe(ref offsets) - Vector512.Create(centre));
-        return difference * difference;
-    }
+    [MethodImpl(Inline)]
+    private static Vector512<float> Difference(int centre, Integers offsets) => Vector512.ConvertToSingle(Vector512.Create(centre) - offsets);
 
     /// <summary>2^(30 + x) for x ≤ 0, as a whole number, by Taylor's series of 2^f for |f| ≤ ½ to the sixth order.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<int> ScaledExp2(Vector512<float> x)
+    [MethodImpl(Inline)]
+    private static Integers ScaledExp2(Vector512<float> x)
     {
         const float C1 = 0.69314718f, C2 = C1 * C1 / 2, C3 = C2 * C1 / 3, C4 = C3 * C1 / 4, C5 = C4 * C1 / 5, C6 = C5 * C1 / 6;
         // Adding 1.5 · 2²³ rounds to a whole number, which then stands in the lowest bits.
         var rounder = Vector512.Create(12582912f + GaussianBits);
         x = Vector512.MaxNative(x, Vector512.Create(-GaussianBits - 2f));
-        var whole = x + rounder;
-        var f = x - (whole - rounder);
-        var power = ((f * C6 + Vector512.Create(C5)) * f + Vector512.Create(C4)) * f + Vector512.Create(C3);
-        power = ((power * f + Vector512.Create(C2)) * f + Vector512.Create(C1)) * f + Vector512<float>.One;
+        Vector512<float> whole = x + rounder, f = x - (whole - rounder);
+        var power = Horner(Horner(Horner(Horner(Horner(Horner(Vector512.Create(C6), f, C5), f, C4), f, C3), f, C2), f, C1), f, 1);
         return Vector512.ConvertToInt32Native((power.AsInt32() + (whole.AsInt32() << 23)).AsSingle());
     }
+
+    [MethodImpl(Inline)]
+    private static Vector512<float> Horner(Vector512<float> sum, Vector512<float> x, float coefficient) =>
+        Vector512.FusedMultiplyAdd(sum, x, Vector512.Create(coefficient));
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Mesoscope.Models;
+using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Individuals.Particles;
 
@@ -12,6 +13,7 @@ internal sealed class Neighbourhood<TSpace>
     public Neighbourhood(Neighbours term, Space space, double v)
     {
         (Term, this.space, Hash) = (term, space, new(space, term.Kernel));
+        Unreachable = GrowthLimit.MostIndividuals * Hash.Peak;
         Divisor = Hash.Peak * v / term.Kernel.Height(TSpace.Count);
     }
 
@@ -26,34 +28,34 @@ internal sealed class Neighbourhood<TSpace>
     public double Divisor { get; }
 
     /// <summary>More than any count.</summary>
-    public long Unreachable => GrowthLimit.MostIndividuals * Hash.Peak;
+    public long Unreachable { get; }
 
     public void KeepMap() => Map ??= new(space, Term.Kernel, Hash.Peak);
 
     public void FillMap(ReadOnlySpan<double> everybody) => Map?.Fill(everybody, Hash.OccupiedCells());
 
-    /// <param name="everybody">The species' coordinates, after the change.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(Point point, ReadOnlySpan<double> everybody)
+    /// <param name="everybody">The species, after the change.</param>
+    [MethodImpl(Inline)]
+    public void Add(int index, in Point point, Population<TSpace> everybody)
     {
-        if (!Hash.TryAdd(point))
-            Hash.Fill(everybody);
+        if (!Hash.TryAdd(index, point))
+            Hash.Fill(everybody.Coordinates);
         Map?.Add(point);
     }
 
     /// <inheritdoc cref="Add"/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Move(Point from, Point to, ReadOnlySpan<double> everybody)
+    [MethodImpl(Inline)]
+    public void Move(int index, Point from, Point to, Population<TSpace> everybody)
     {
-        if (!Hash.TryMove(from, to))
-            Hash.Fill(everybody);
+        if (!Hash.TryMove(index, from, to))
+            Hash.Fill(everybody.Coordinates);
         Map?.Move(from, to);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Remove(Point point)
+    [MethodImpl(Inline)]
+    public void Remove(int index, in Point point)
     {
-        Hash.Remove(point);
+        Hash.Remove(index, point);
         Map?.Remove(point);
     }
 }

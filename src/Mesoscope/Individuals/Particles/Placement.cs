@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Mesoscope.Models;
 using Mesoscope.Sampling;
+using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Individuals.Particles;
 
@@ -14,7 +15,7 @@ internal sealed class Placement<TSpace>(Setup setup, RandomStream random)
     /// <summary>The centre of the central site, where a seed is placed.</summary>
     public Point Centre { get; } = CentreOf(setup.Space, setup.Space.CentralSite);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Hot)]
     public Point Anywhere() => Scatter(default, space.Length);
 
     /// <summary>Replaces each population by its start.</summary>
@@ -92,10 +93,10 @@ internal sealed class Placement<TSpace>(Setup setup, RandomStream random)
             : throw setup.Model.Origin.Error("A stored position is not finite.", "Give positions inside the box.");
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     private Point Scatter(Point corner, double side) => new(
         Along(corner.X, side), TSpace.Count > 1 ? Along(corner.Y, side) : 0, TSpace.Count > 2 ? Along(corner.Z, side) : 0);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     private double Along(double from, double side) => Math.Min(from + side * random.NextUniform(), Math.BitDecrement(space.Length));
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Individuals.Particles;
 
@@ -6,7 +7,7 @@ namespace Mesoscope.Individuals.Particles;
 internal readonly record struct Point(double X, double Y = 0, double Z = 0)
 {
     /// <summary>The point at an index of a list that holds the coordinates of one point after another.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     public static Point Read<TSpace>(ReadOnlySpan<double> coordinates, int index)
         where TSpace : struct, IDimensions
     {

@@ -1,7 +1,7 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Mesoscope.Models;
+using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Individuals.Particles;
 
@@ -9,71 +9,103 @@ namespace Mesoscope.Individuals.Particles;
 internal sealed class Population<TSpace>(Neighbourhood<TSpace>[] neighbourhoods)
     where TSpace : struct, IDimensions
 {
-    private double[] coordinates = new double[64 * TSpace.Count];
+    private double[] coordinates = [];
 
     public int Count { get; private set; }
 
     /// <summary>
-    /// The count rounded up by less than 2%. An attempt picks among so many slots and fails on an empty one, so that the total
-    /// rate seldom changes and the coming picks can be foreseen.
+    /// A little more than the count. An attempt picks among so many slots and fails on an empty one, so that the total rate
+    /// need not change at every birth and death.
     /// </summary>
-    public int Slots
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => ((Count - 1) | (int)(uint.MaxValue >> BitOperations.LeadingZeroCount((uint)Count | 1) >> 7)) + 1;
-    }
+    public int Slots { get; private set; }
+
+    private int Spare => Count / 64 + 2;
 
     /// <summary>The coordinates of one individual after another.</summary>
     public Span<double> Coordinates
     {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        [MethodImpl(Inline)]
         get => MemoryMarshal.CreateSpan(ref coordinates.At(0), Count * TSpace.Count);
     }
 
     public Point this[int index]
     {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Point.Read<TSpace>(coordinates, index);
+        [MethodImpl(Inline)]
+        get
+        {
+            ref double x = ref coordinates.At(index * TSpace.Count);
+            return new(x, TSpace.Count > 1 ? Unsafe.Add(ref x, 1) : 0, TSpace.Count > 2 ? Unsafe.Add(ref x, 2) : 0);
+        }
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        [MethodImpl(Inline)]
         private set
         {
-            coordinates.At(index * TSpace.Count) = value.X;
+            ref double x = ref coordinates.At(index * TSpace.Count);
+            x = value.X;
             if (TSpace.Count > 1)
-                coordinates.At(index * TSpace.Count + 1) = value.Y;
+                Unsafe.Add(ref x, 1) = value.Y;
             if (TSpace.Count > 2)
-                coordinates.At(index * TSpace.Count + 2) = value.Z;
+                Unsafe.Add(ref x, 2) = value.Z;
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(Point point)
+    /// <summary>Changes <see cref="Slots"/> if they are too few or too many, and says whether it did.</summary>
+    [MethodImpl(Inline)]
+    public bool FitSlots()
+    {
+        if (Count <= Slots && Slots <= Count + 2 * Spare && Count > 0)
+            return false;
+        Slots = Count == 0 ? 0 : Count + Spare;
+        return true;
+    }
+
+    [MethodImpl(Inline)]
+    public void Add(in Point point)
     {
         Append(point);
         foreach (var neighbourhood in neighbourhoods)
-            neighbourhood.Add(point, Coordinates);
+            neighbourhood.Add(Count - 1, point, this);
     }
 
     /// <summary>The last individual takes the index of the one removed.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Inline)]
     public void Remove(int index)
     {
-        foreach (var neighbourhood in neighbourhoods)
-            neighbourhood.Remove(this[index]);
+        var point = this[index];
         this[index] = this[--Count];
+        foreach (var neighbourhood in neighbourhoods)
+        {
+            neighbourhood.Remove(index, point);
+            if (index < Count)
+                neighbourhood.Hash.Renumber(Count, index);
+        }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Move(int index, Point to)
+    [MethodImpl(Inline)]
+    public void Move(int index, Point from, Point to)
     {
-        var from = this[index];
         this[index] = to;
         foreach (var neighbourhood in neighbourhoods)
-            neighbourhood.Move(from, to, Coordinates);
+            neighbourhood.Move(index, from, to, this);
+    }
+
+    [MethodImpl(Inline)]
+    public void PrefetchPosition(int index)
+    {
+        coordinates.Prefetch(index * TSpace.Count);
+        foreach (var neighbourhood in neighbourhoods)
+            neighbourhood.Hash.PrefetchSeatOf(index);
+    }
+
+    [MethodImpl(Inline)]
+    public void PrefetchSeat(int index)
+    {
+        foreach (var neighbourhood in neighbourhoods)
+            neighbourhood.Hash.PrefetchSeat(index, this[index]);
     }
 
     /// <summary>The most individuals that share a cell with a point, in any neighbourhood.</summary>
-    public int CellMates(Point point)
+    public int CellMates(in Point point)
     {
         int most = 0;
         foreach (var neighbourhood in neighbourhoods)
@@ -82,13 +114,13 @@ internal sealed class Population<TSpace>(Neighbourhood<TSpace>[] neighbourhoods)
     }
 
     /// <summary>Removes everybody. Those that are then appended are not counted as neighbours until <see cref="Settle"/>.</summary>
-    public void Clear() => Count = 0;
+    public void Clear() => (Count, Slots) = (0, 0);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Append(Point point)
+    [MethodImpl(Inline)]
+    public void Append(in Point point)
     {
         if (Count * TSpace.Count == coordinates.Length)
-            Reserve(Count + Count / 2);
+            Reserve(Count + Count / 8 + 64);
         this[Count++] = point;
     }
 
@@ -99,6 +131,8 @@ internal sealed class Population<TSpace>(Neighbourhood<TSpace>[] neighbourhoods)
         double[] larger = GC.AllocateUninitializedArray<double>(count * TSpace.Count);
         Coordinates.CopyTo(larger);
         coordinates = larger;
+        foreach (var neighbourhood in neighbourhoods)
+            neighbourhood.Hash.Reserve(count);
     }
 
     public void Settle()
@@ -106,6 +140,7 @@ internal sealed class Population<TSpace>(Neighbourhood<TSpace>[] neighbourhoods)
         foreach (var neighbourhood in neighbourhoods)
             neighbourhood.Hash.Fill(Coordinates);
         FillMaps();
+        FitSlots();
     }
 
     public void FillMaps()
@@ -129,6 +164,7 @@ internal sealed class Population<TSpace>(Neighbourhood<TSpace>[] neighbourhoods)
     public void Save(BinaryWriter writer)
     {
         writer.Write(Count);
+        writer.Write(Slots);
         writer.Write(MemoryMarshal.AsBytes(Coordinates));
         foreach (var neighbourhood in neighbourhoods)
             neighbourhood.Map?.Save(writer);
@@ -136,7 +172,7 @@ internal sealed class Population<TSpace>(Neighbourhood<TSpace>[] neighbourhoods)
 
     public void Restore(BinaryReader reader, Box<TSpace> box)
     {
-        int count = reader.ReadInt32();
+        var (count, slots) = (reader.ReadInt32(), reader.ReadInt32());
         Require.SavedState(count is >= 0 and <= GrowthLimit.MostIndividuals);
         for (Clear(); Count < count;)
         {
@@ -145,6 +181,8 @@ internal sealed class Population<TSpace>(Neighbourhood<TSpace>[] neighbourhoods)
             Require.SavedState(box.Contains(point));
             Append(point);
         }
+        Slots = slots;
+        Require.SavedState(!FitSlots() || slots == Slots);
         foreach (var neighbourhood in neighbourhoods)
         {
             neighbourhood.Hash.Fill(Coordinates);

@@ -1,14 +1,14 @@
-// Cell lists: Allen and Tildesley, Computer Simulation of Liquids (Oxford, 1987), section 5.3.
-using System.Numerics;
+// Cell lists: Allen and Tildesley, Computer Simulation of Liquids (Oxford, 1987).
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Mesoscope.Models;
+using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Individuals.Particles;
 
 /// <summary>
-/// The positions of one species sorted into cells, for sums of one kernel. It holds no identities: equal offsets in a cell
-/// are interchangeable. So no sum depends on how the cells came to be filled, and the hash need not be saved.
+/// The individuals of one species sorted into cells, for sums of one kernel. Each cell has a run of seats. No sum depends on
+/// who sits where, so the hash need not be saved, and may be filled anew at any moment.
 /// </summary>
 internal sealed class SpatialHash<TSpace>
     where TSpace : struct, IDimensions
@@ -18,8 +18,12 @@ internal sealed class SpatialHash<TSpace>
     private readonly CellGrid<TSpace> grid;
     private readonly KernelSum<TSpace> sum;
     private CellTable table;
-    private int[] offsets = [];
-    private int used, room;
+
+    /// <summary>For each seat, the offset along each axis and then the individual's index, one plane after another.</summary>
+    private int[] seats = [];
+    private int[] seatOf = [];
+    private int plane, used, room;
+    private bool crowded;
 
     public SpatialHash(Space space, Kernel kernel)
     {
@@ -33,33 +37,27 @@ internal sealed class SpatialHash<TSpace>
     public long Peak => sum.Peak;
 
     /// <summary>The kernel's sum over the cell of a point, which is a lower bound on the whole sum.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long SumInCell(Point point)
+    [MethodImpl(Inline)]
+    public long SumInCell(in Point point)
     {
         var place = grid.Locate(point);
         var cell = table[place.Cell];
-        return sum.IsTopHat ? sum.TopHat(offsets, cell, place.Offset) : sum.Gaussian(offsets, cell, place.Offset);
+        return sum.IsTopHat
+            ? Vector512.Sum(sum.TopHat(ref seats.At(cell.Start), (uint)plane, cell.Count, place.Offset, crowded, default))
+            : sum.Gaussian(ref seats.At(cell.Start), (uint)plane, cell.Count, place.Offset with { });
     }
 
     /// <summary>The kernel's sum over all other cells.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public long SumAround(Point point)
-    {
-        var place = grid.Locate(point);
-        long total = 0;
-        if (sum.IsTopHat)
-        {
-            foreach (ref readonly var adjacent in grid.Around(place).AsSpan())
-                total += sum.TopHat(offsets, table[place.Cell + adjacent.Step], place.Offset - adjacent.Corner);
-            return total;
-        }
-        foreach (ref readonly var adjacent in grid.Around(place).AsSpan())
-            total += sum.Gaussian(offsets, table[place.Cell + adjacent.Step], place.Offset - adjacent.Corner);
-        return total;
-    }
+    [MethodImpl(Inline)]
+    public long SumAround(in Point point) => sum.IsTopHat ? TopHat(point, 1) : Gaussian(point, 1);
+
+    /// <summary>The kernel's sum over all individuals.</summary>
+    [MethodImpl(Inline)]
+    public long Sum(in Point point) => sum.IsTopHat ? TopHat(point, 0) : Gaussian(point, 0);
 
     /// <summary>The number of individuals in the cell of a point.</summary>
-    public int CellMates(Point point) => table[grid.Locate(point).Cell].Count;
+    [MethodImpl(Inline)]
+    public int CellMates(in Point point) => table[grid.Locate(point).Cell].Count;
 
     public int OccupiedCells()
     {
@@ -69,68 +67,136 @@ internal sealed class SpatialHash<TSpace>
         return occupied;
     }
 
-    /// <summary>Returns false if there is no room; the hash must then be filled anew.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryAdd(Point point)
+    /// <summary>Makes room for the indices below a count.</summary>
+    public void Reserve(int individuals) => Array.Resize(ref seatOf, individuals);
+
+    /// <summary>Returns false if there is no seat; the hash must then be filled anew.</summary>
+    [MethodImpl(Hot)]
+    public bool TryAdd(int index, in Point point)
     {
         var place = grid.Locate(point);
         ref var cell = ref table.Enter(place.Cell);
         if (Unsafe.IsNullRef(ref cell) || (cell.Count == cell.Capacity && !TryEnlarge(ref cell)))
             return false;
-        Write(cell, cell.Count++, place.Offset);
+        Seat(index, place.Offset, cell.Start + cell.Count++);
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Remove(Point point)
+    [MethodImpl(Hot)]
+    public void Remove(int index, in Point point)
     {
-        var place = grid.Locate(point);
-        ref var cell = ref table[place.Cell];
-        Write(cell, Find(cell, place.Offset), Read(cell, --cell.Count));
+        ref var cell = ref table[grid.Locate(point).Cell];
+        Reseat(cell.Start + --cell.Count, seatOf[index]);
     }
 
     /// <inheritdoc cref="TryAdd"/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryMove(Point from, Point to)
+    [MethodImpl(Inline)]
+    public bool TryMove(int index, Point from, Point to)
     {
-        Place before = grid.Locate(from), after = grid.Locate(to);
-        if (before.Cell != after.Cell)
-        {
-            Remove(from);
-            return TryAdd(to);
-        }
-        var cell = table[before.Cell];
-        Write(cell, Find(cell, before.Offset), after.Offset);
+        var place = grid.Locate(to);
+        if (grid.Locate(from).Cell != place.Cell)
+            return TryChangeCell(index, from, to);
+        Write(place.Offset, seatOf.At(index));
         return true;
     }
 
-    /// <summary>Replaces the content by a counting sort, which leaves room in each cell and after the last.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Inline)]
+    public void Renumber(int from, int to) => Assign(to, seatOf[from]);
+
+    /// <summary>Replaces the content by a counting sort, which leaves free seats in each cell and after the last.</summary>
+    [MethodImpl(Hot)]
     public void Fill(ReadOnlySpan<double> coordinates)
     {
         int count = coordinates.Length / TSpace.Count;
         for (int occupied = Math.Min(OccupiedCells(), count); !TryCount(coordinates, occupied);)
             occupied = table.Entries.Length;
         used = 0;
+        long pairs = 0;
         foreach (ref var cell in table.Entries)
         {
-            cell = new() { Start = used, Capacity = cell.Count == 0 ? 0 : Roomy(cell.Count) };
-            used += cell.Capacity * TSpace.Count;
+            pairs += (long)cell.Count * cell.Count;
+            cell = new() { Start = used, Capacity = Roomy(cell.Count) };
+            used += cell.Capacity;
         }
-        room = used + used / 2 + 1024;
-        if (offsets.Length < room + 2 * Lanes)
-            offsets = GC.AllocateUninitializedArray<int>(room + room / 4);
+        (room, crowded) = (used + used / 4 + 512, pairs > 13L * count);
+        if (plane < room + 2 * Lanes)
+        {
+            plane = room + room / 16 + 2 * Lanes;
+            seats = GC.AllocateUninitializedArray<int>(plane * (TSpace.Count + 1));
+        }
         for (int index = 0; index < count; index++)
         {
             var place = grid.Locate(Point.Read<TSpace>(coordinates, index));
             ref var cell = ref table[place.Cell];
-            Write(cell, cell.Count++, place.Offset);
+            Seat(index, place.Offset, cell.Start + cell.Count++);
         }
     }
 
-    private static int Roomy(int count) => count + count / 4 + Math.Min(count, 4);
+    /// <summary>The first stage of bringing what an event needs into the cache.</summary>
+    [MethodImpl(Inline)]
+    public void PrefetchSeatOf(int index) => seatOf.Prefetch(index);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>The second stage.</summary>
+    [MethodImpl(Inline)]
+    public void PrefetchSeat(int index, in Point point)
+    {
+        PrefetchOffsets(seatOf.At(index));
+        table.Prefetch(grid.Locate(point).Cell);
+    }
+
+    /// <summary>The third stage, for a count.</summary>
+    [MethodImpl(Inline)]
+    public void PrefetchCell(in Point point) => Prefetch(table[grid.Locate(point).Cell]);
+
+    /// <inheritdoc cref="PrefetchCell"/>
+    [MethodImpl(Hot)]
+    public void PrefetchAround(in Point point)
+    {
+        long number = grid.Locate(point).Cell;
+        foreach (ref readonly var adjacent in grid.Around(point).AsSpan(1))
+            Prefetch(table[number + adjacent.Step]);
+    }
+
+    private static int Roomy(int count) => count + count / 8 + Math.Min(count, 3);
+
+    [MethodImpl(Hot)]
+    private int TopHat(in Point point, int firstCell) => (table.IsHashed, crowded) switch
+    {
+        (false, true) => TopHat(point, firstCell, false, true),
+        (false, false) => TopHat(point, firstCell, false, false),
+        _ => TopHat(point, firstCell, true, crowded),
+    };
+
+    /// <summary>The flags are arguments so that the compiler can drop their tests.</summary>
+    [MethodImpl(Inline)]
+    private int TopHat(in Point point, int firstCell, bool hashed, bool crowded)
+    {
+        var place = grid.Locate(point);
+        ref int x = ref seats.At(0);
+        var (kernel, stride) = (sum, (nuint)plane);
+        Vector512<int> total = default;
+        foreach (ref readonly var adjacent in grid.Around(point).AsSpan(firstCell))
+        {
+            ref var cell = ref table.Find(place.Cell + adjacent.Step, hashed);
+            total = kernel.TopHat(ref Unsafe.Add(ref x, (uint)cell.Start), stride, cell.Count, place.Offset - adjacent.Corner, crowded, total);
+        }
+        return Vector512.Sum(total);
+    }
+
+    [MethodImpl(Hot)]
+    private long Gaussian(in Point point, int firstCell)
+    {
+        var place = grid.Locate(point);
+        long total = 0;
+        foreach (ref readonly var adjacent in grid.Around(point).AsSpan(firstCell))
+        {
+            var cell = table[place.Cell + adjacent.Step];
+            total += sum.Gaussian(ref seats.At(cell.Start), (uint)plane, cell.Count, place.Offset - adjacent.Corner);
+        }
+        return total;
+    }
+
+    [MethodImpl(Hot)]
     private bool TryCount(ReadOnlySpan<double> coordinates, int occupied)
     {
         table.Reset(occupied);
@@ -144,51 +210,70 @@ internal sealed class SpatialHash<TSpace>
         return true;
     }
 
+    [MethodImpl(Hot)]
+    private bool TryChangeCell(int index, Point from, Point to)
+    {
+        Remove(index, from);
+        return TryAdd(index, to);
+    }
+
+    [MethodImpl(Hot)]
     private bool TryEnlarge(ref Cell cell)
     {
-        var larger = cell with { Start = used, Capacity = Roomy(cell.Count + 1) };
-        used += larger.Capacity * TSpace.Count;
+        var larger = cell with { Start = used, Capacity = Roomy(cell.Count + cell.Count / 4 + 1) };
+        used += larger.Capacity;
         if (used > room)
             return false;
-        for (int axis = 0; axis < TSpace.Count; axis++)
-            offsets.AsSpan(cell.Start + axis * cell.Capacity, cell.Count).CopyTo(offsets.AsSpan(larger.Start + axis * larger.Capacity));
+        for (int member = 0; member < cell.Count; member++)
+            Reseat(cell.Start + member, larger.Start + member);
         cell = larger;
         return true;
     }
 
-    /// <summary>The first member with this offset. There is one, so whatever lies beyond the last member does no harm.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Find(Cell cell, Offset offset)
+    [MethodImpl(Inline)]
+    private void Seat(int index, Offset offset, int seat)
     {
-        for (int first = 0; ; first += Lanes)
-        {
-            ulong equal = Matches(cell.Start + first, offset.X);
-            if (TSpace.Count > 1)
-                equal &= Matches(cell.Start + cell.Capacity + first, offset.Y);
-            if (TSpace.Count > 2)
-                equal &= Matches(cell.Start + 2 * cell.Capacity + first, offset.Z);
-            if (equal != 0)
-                return first + BitOperations.TrailingZeroCount(equal);
-        }
+        Write(offset, seat);
+        Assign(index, seat);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ulong Matches(int start, int offset) =>
-        Vector512.Equals(Vector512.LoadUnsafe(ref offsets.At(start)), Vector512.Create(offset)).ExtractMostSignificantBits();
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Offset Read(Cell cell, int member) => new(
-        offsets.At(cell.Start + member),
-        TSpace.Count > 1 ? offsets.At(cell.Start + cell.Capacity + member) : 0,
-        TSpace.Count > 2 ? offsets.At(cell.Start + 2 * cell.Capacity + member) : 0);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Write(Cell cell, int member, Offset offset)
+    [MethodImpl(Inline)]
+    private void Reseat(int from, int to)
     {
-        offsets.At(cell.Start + member) = offset.X;
+        var offset = new Offset(seats.At(from), TSpace.Count > 1 ? seats.At(plane + from) : 0, TSpace.Count > 2 ? seats.At(2 * plane + from) : 0);
+        Seat(seats.At(TSpace.Count * plane + from), offset, to);
+    }
+
+    [MethodImpl(Inline)]
+    private void Assign(int index, int seat) => (seats.At(TSpace.Count * plane + seat), seatOf[index]) = (index, seat);
+
+    [MethodImpl(Inline)]
+    private void Write(Offset offset, int seat)
+    {
+        ref int x = ref seats.At(seat);
+        nuint stride = (uint)plane;
+        x = offset.X;
         if (TSpace.Count > 1)
-            offsets.At(cell.Start + cell.Capacity + member) = offset.Y;
+            Unsafe.Add(ref x, stride) = offset.Y;
         if (TSpace.Count > 2)
-            offsets.At(cell.Start + 2 * cell.Capacity + member) = offset.Z;
+            Unsafe.Add(ref x, 2 * stride) = offset.Z;
+    }
+
+    [MethodImpl(Inline)]
+    private void Prefetch(Cell cell)
+    {
+        PrefetchOffsets(cell.Start);
+        PrefetchOffsets(cell.Start + Lanes);
+        PrefetchOffsets(cell.Start + 2 * Lanes - 1);
+    }
+
+    [MethodImpl(Inline)]
+    private void PrefetchOffsets(nint seat)
+    {
+        seats.Prefetch(seat);
+        if (TSpace.Count > 1)
+            seats.Prefetch(seat + plane);
+        if (TSpace.Count > 2)
+            seats.Prefetch(seat + 2 * plane);
     }
 }

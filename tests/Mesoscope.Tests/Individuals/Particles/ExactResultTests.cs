@@ -1,0 +1,83 @@
+using System.Numerics;
+using MathNet.Numerics;
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
+using Mesoscope.Models;
+
+namespace Mesoscope.Tests.Individuals.Particles;
+
+internal sealed class ExactResultTests
+{
+    [TestCase(1)]
+    [TestCase(2)]
+    [TestCase(3)]
+    public void BugsWithoutCompetitionHaveTheExactSpectrum(int dimensions)
+    {
+        const double Lambda = 0.5, D = 0.004, Time = 3, Start = 100;
+        var runs = OffLattice.Model(["A -> 2 A : 0.5", "A -> 0 : 0.5"], D, Start).In(new(dimensions, 1, 8)).Replicas(1500, Time, run => run.Positions());
+        foreach (int mode in (int[])[1, 2, 5])
+        {
+            double k = 2 * Math.PI * mode, gamma = 1 - Math.Exp(-D * k * k);
+            double Power(double[][] all) => all.Aggregate(Complex.Zero, (sum, x) => sum + Complex.FromPolarCoordinates(1, k * x[^1])).MagnitudeSquared();
+            runs.Select(all => (Power(all) - all.Length) / Start).HasMean(Lambda / gamma * (1 - Math.Exp(-2 * gamma * Time)));
+        }
+    }
+
+    /// <summary>Each mode of the jump's kernel within the box keeps its eigenvalue's share at a jump, independently along each axis.</summary>
+    [TestCase(1)]
+    [TestCase(2)]
+    [TestCase(3)]
+    public void AnAbsorbingBoxEmptiesAsTheModesOfAJumpDecay(int dimensions)
+    {
+        const int Points = 200, Start = 40_000;
+        const double D = 0.01, Time = 6;
+        var jump = Matrix<double>.Build.Dense(Points, Points, (i, j) => Normal.PDF(0, Math.Sqrt(2 * D), (double)(i - j) / Points) / Points);
+        var density = MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(Points, 1.0 / Points);
+        double survival = 0;
+        for (int jumps = 0; jumps < 40; jumps++, density = jump * density)
+            survival += Poisson.PMF(Time, jumps) * Math.Pow(density.Sum(), dimensions);
+
+        var run = OffLattice.Model(["A -> 0 : 0"], D, Start).In(new(dimensions, 1, 8, Boundary.Absorbing)).Start();
+        run.AdvanceTo(Time);
+        Assert.That(run.MeanDensity(0) / Start, Is.EqualTo(survival).Within(4 * Math.Sqrt(survival * (1 - survival) / Start)));
+    }
+
+    [Test]
+    public void ASeedSpreadsAndDriftsInAHugeBox()
+    {
+        const double D = 0.5, Flow = 0.3, Time = 5;
+        var model = OffLattice.Model(["A -> 2 A : 0.2 + 0 * neighbours(A, 1)"], D, flow: Flow);
+        var runs = (model.In(new(3, 1e6, 512)) with { Starts = [new SeedStart(3)] }).Replicas(2000, Time, run => run.Occupancy(0.5));
+        double individuals = 3 * Math.Exp(0.2 * Time);
+        runs.Select(run => (double)run.Sites).HasMean(individuals);
+        runs.Select(run => run.SquaredDistances).HasMean(individuals * (6 * D * Time + Flow * Flow * (Time + Time * Time)));
+        Assert.That(runs.Any(run => run.TouchesEdge), Is.False);
+    }
+
+    [Test]
+    public void ASourceFillsTheBoxToItsRateOverTheDeathRate() =>
+        OffLattice.Model(["0 -> 2 A : 3", "A -> 0 : 2"], initial: 0, v: 5).In(new(2, 2, 8))
+            .Replicas(500, 1, run => run.MeanDensity(0)).HasMean(3 * (1 - Math.Exp(-2)));
+
+    [Test]
+    public void APopulationLargeEnoughToPrefetchDecaysExponentially()
+    {
+        const double Start = 450_000;
+        var run = OffLattice.Model(["A -> 0 : 1 + 0 * neighbours(A, 0.005)"], 1e-6, Start).In(new(2, 1, 8)).Start();
+        run.AdvanceTo(0.2);
+        double survival = Math.Exp(-0.2);
+        Assert.That(run.MeanDensity(0), Is.EqualTo(Start * survival).Within(4 * Math.Sqrt(Start * survival * (1 - survival))));
+    }
+
+    [Test]
+    public void AStartHasTheRoundedTotalAndFollowsItsProfile()
+    {
+        var setup = OffLattice.Model(["A -> 0 : 1"], initial: 2.65, v: 10).In(new(2, 2, 2));
+        Assert.That(setup.Start().Positions(), Has.Length.EqualTo(106));
+
+        double[][] placed = (setup with { Starts = [new GridStart([0, 300, 0, 100])] }).Start().Positions();
+        Assert.That(placed, Has.Length.EqualTo(4000));
+        placed.Select(point => point[0]).HasMean(1.5);
+        placed.Select(point => point[1]).HasMean(0.75);
+    }
+}

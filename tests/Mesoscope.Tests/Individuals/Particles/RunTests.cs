@@ -1,0 +1,104 @@
+using Mesoscope.Individuals.Particles;
+using Mesoscope.Levels;
+using Mesoscope.Models;
+
+namespace Mesoscope.Tests.Individuals.Particles;
+
+internal sealed class RunTests
+{
+    private static readonly Space Square = new(2, 1, 8);
+
+    private static readonly Setup[] Setups =
+    [
+        TestModels.Bugs().In(Square),
+        OffLattice.Model(["A -> A + B : 1", "B -> 0 : gaussian_neighbours(B, 0.04)", "0 -> A : 20", "A -> 0 : 0.1"], 1e-3, 200).In(Square),
+        OffLattice.Model(["A -> 2 A : 1", "A -> 0 : exp(4 * neighbours(A, 0.05) - 8)"], 1e-3, 10).In(new(1, 1, 8)),
+    ];
+
+    [Test]
+    public void PausingSavingAndRestartingChangeNoNumber([Range(0, 2)] int setup)
+    {
+        var (straight, broken) = (Setups[setup].Start(7), Setups[setup].Start(8));
+        broken.AdvanceTo(3);
+        broken.Restart(7);
+        for (double time = 0.25; time <= 6; time += 0.25)
+        {
+            straight.AdvanceTo(time);
+            Assert.That(broken.AdvanceTo(time, new CancellationToken(canceled: true)), Is.False);
+            byte[] saved = Saved(broken);
+            broken = Setups[setup].Start(9);
+            broken.Restore(new(new MemoryStream(saved)));
+            broken.AdvanceTo(time);
+        }
+        Assert.That(Saved(broken), Is.EqualTo(Saved(straight)));
+    }
+
+    [Test]
+    public void APauseInMidRunChangesNoNumber()
+    {
+        var (straight, paused) = (Setups[0].Start(), Setups[0].Start());
+        straight.AdvanceTo(400);
+        using var pause = new CancellationTokenSource();
+        var watcher = new Thread(() =>
+        {
+            SpinWait.SpinUntil(() => paused.Time > 0);
+            pause.Cancel();
+        });
+        watcher.Start();
+        paused.AdvanceTo(400, pause.Token);
+        watcher.Join();
+        var resumed = Setups[0].Start(2);
+        resumed.Restore(new(new MemoryStream(Saved(paused))));
+        resumed.AdvanceTo(400);
+        Assert.That(Saved(resumed), Is.EqualTo(Saved(straight)));
+    }
+
+    [Test]
+    public void ADamagedStateIsRefused()
+    {
+        byte[] saved = Saved(Setups[0].Start());
+        Assert.Throws<EndOfStreamException>(() => Setups[0].Start().Restore(new(new MemoryStream(saved[..^9]))));
+        saved.AsSpan(200, 16).Fill(0xFF);
+        Assert.Throws<InvalidDataException>(() => Setups[0].Start().Restore(new(new MemoryStream(saved))));
+    }
+
+    [Test]
+    public void ARunThatHasItsMemoryAllocatesNothing([Range(0, 2)] int setup)
+    {
+        var run = Setups[setup].Start();
+        run.AdvanceTo(40);
+        run.Restart(1);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        run.AdvanceTo(40);
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.Zero);
+    }
+
+    [TestCase("1")]
+    [TestCase("1 + neighbours(A, 0.1)")]
+    [TestCase("exp(neighbours(A, 0.1))")]
+    public void GrowthWithoutLimitDiverges(string rate)
+    {
+        var run = ParticleSimulation.Create(OffLattice.Model([$"A -> 2 A : {rate}"], 1e-3, 5).In(Square), 1, new(20_000, 1_000_000));
+        Assert.That(run.AdvanceTo(100), Is.True);
+        Assert.That((run.Diverged, run.Time < 100, run.MeanDensity(0) < 21_000), Is.EqualTo((true, true, true)));
+    }
+
+    [TestCase("1 - neighbours(A, 0.2)")]
+    [TestCase("-neighbours(A, 0.2)")]
+    [TestCase("1 / neighbours(A, 0.001)")]
+    [TestCase("sqrt(3 - neighbours(A, 0.2))")]
+    public void ARateThatIsNegativeOrNotFiniteIsRefused(string rate) => Assert.That(
+        () => OffLattice.Model([$"A -> 2 A : {rate}"], 1e-3, 100).In(Square).Start().AdvanceTo(5),
+        Throws.TypeOf<InputException>().With.Message.Contains("Keep it finite and at least 0"));
+
+    [Test]
+    public void AStartBeyondTheLimitIsRefused() =>
+        Assert.Throws<InputException>(() => OffLattice.Model(["A -> 0 : 1"], initial: 1e12).In(Square).Start());
+
+    private static byte[] Saved(ISimulation simulation)
+    {
+        using var bytes = new MemoryStream();
+        simulation.Save(new(bytes));
+        return bytes.ToArray();
+    }
+}

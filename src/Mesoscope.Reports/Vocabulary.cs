@@ -24,8 +24,8 @@ internal static class Vocabulary
     public static string Quantity(string name) => name switch
     {
         "psi6" => "hexagonal order *ψ*_{6}",
-        "five_fold" => "share of five-fold defects",
-        "seven_fold" => "share of seven-fold defects",
+        "five_fold" => "five-fold share",
+        "seven_fold" => "seven-fold share",
         "theta" or "delta" or "eta" or "beta" or "z" => $"exponent {Symbol(name)}",
         "z_spreading" => "exponent *z*_{spr}",
         "nu_parallel" => "exponent *ν*_{∥}",

@@ -17,7 +17,7 @@ internal sealed class ColourMap(params OxyColor[] stops)
     public static ColourMap Diverging { get; } = Through(0x2166AC, 0x7FB3D5, 0xEDEDED, 0xEF9A76, 0xB2182B);
 
     /// <summary>From white to a middle grey, under coloured symbols.</summary>
-    public static ColourMap Faint { get; } = Through(0xFFFFFF, 0xB0B0B0, 0x606060);
+    public static ColourMap Faint { get; } = Through(0xFFFFFF, 0xB8B8B8, 0x909090, 0x747474, 0x5C5C5C);
 
     public OxyColor At(double fraction)
     {

@@ -17,6 +17,9 @@ internal sealed record Figure(string Name, string Caption, IReadOnlyList<Panel> 
     /// <summary>Whether the panels are marked (a), (b) and so on.</summary>
     public bool IsLettered { get; init; } = Panels.Count is > 1 and <= 26;
 
+    /// <summary>Whether all panels have the same ranges, so that they can be compared by eye.</summary>
+    public bool SharesRanges { get; init; }
+
     /// <summary>Its data, where the list of the marks' points is not the best form.</summary>
     public Table? Data { get; init; }
 

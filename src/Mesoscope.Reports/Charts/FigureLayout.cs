@@ -32,7 +32,8 @@ internal static class FigureLayout
         figure.Panels.Select((panel, index) =>
         {
             string title = figure.IsLettered ? $"({(char)('a' + index)}) {panel.Title}" : panel.Title;
-            return new PanelLayout(panel, title, 0.78 * width / figure.Columns, fontSize);
+            var fitted = figure.SharesRanges ? [.. figure.Panels.SelectMany(each => each.Marks)] : panel.Marks;
+            return new PanelLayout(panel, fitted, title, 0.78 * width / figure.Columns, fontSize);
         });
 
     private static Sketch Draw(

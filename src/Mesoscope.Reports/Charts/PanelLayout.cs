@@ -15,19 +15,21 @@ internal sealed class PanelLayout
     private readonly Ruler x, y;
     private readonly Ruler? bar;
 
+    /// <param name="fitted">The marks that the axes have to hold.</param>
     /// <param name="roughWidth">About how wide the frame will be.</param>
-    public PanelLayout(Panel panel, string title, double roughWidth, double fontSize)
+    public PanelLayout(Panel panel, IReadOnlyList<Mark> fitted, string title, double roughWidth, double fontSize)
     {
         (this.panel, this.title, this.fontSize) = (panel, title, fontSize);
         double roomAlongX = roughWidth / (4.2 * fontSize), roomAlongY = roughWidth * panel.Aspect / (2.6 * fontSize);
-        Datum[] data = [.. panel.Marks.OfType<Series>().SelectMany(series => series.Data).Where(panel.Shows)];
+        Datum[] data = [.. fitted.OfType<Series>().SelectMany(series => series.Data).Where(panel.Shows)];
         var inView = data.Where(datum => !(datum.X < panel.X.Minimum || datum.X > panel.X.Maximum));
-        var atFoot = panel.Marks.OfType<Points>().Where(points => points.ShowsMissing).SelectMany(points => points.Data)
+        var atFoot = fitted.OfType<Points>().Where(points => points.ShowsMissing).SelectMany(points => points.Data)
             .Where(datum => double.IsNaN(datum.Y)).ToList();
-        double paddingOfX = panel.Marks.Any(mark => mark is Points) ? Padding : 0;
+        double paddingOfX = fitted.Any(mark => mark is Points) ? Padding : 0;
         double paddingOfY = atFoot.Count > 0 ? 2.5 * Padding : Padding;
-        x = Ruler.Fit(panel.X, [.. data.Concat(atFoot).Select(datum => datum.X), .. Guides(true)], paddingOfX, roomAlongX);
-        y = Ruler.Fit(panel.Y, [.. inView.SelectMany(Reach), .. Guides(false)], paddingOfY, roomAlongY);
+        var places = data.Concat(atFoot).Select(datum => datum.X);
+        x = Ruler.Fit(panel.X, [.. places, .. Guides(fitted, true)], paddingOfX, roomAlongX);
+        y = Ruler.Fit(panel.Y, [.. inView.SelectMany(Reach), .. Guides(fitted, false)], paddingOfY, roomAlongY);
         if (panel.ColourBar is { } scale)
             bar = Ruler.Fit(new Axis(scale.Label) { Minimum = scale.Minimum, Maximum = scale.Maximum }, [], 0, roomAlongY);
     }
@@ -87,8 +89,8 @@ internal sealed class PanelLayout
         return x.Ticks.Zip(x.Ticks.Skip(1), (from, to) => Distance(from.Value, to.Value)).Min() / Distance(x.Minimum, x.Maximum);
     }
 
-    private IEnumerable<double> Guides(bool isVertical) =>
-        panel.Marks.OfType<Guide>().Where(guide => guide.IsVertical == isVertical)
+    private static IEnumerable<double> Guides(IEnumerable<Mark> marks, bool isVertical) =>
+        marks.OfType<Guide>().Where(guide => guide.IsVertical == isVertical)
             .SelectMany(guide => new[] { guide.Value, guide.Value - guide.Error, guide.Value + guide.Error });
 
     /// <summary>An error that reaches almost to zero must not stretch a logarithmic axis over empty decades.</summary>

@@ -27,7 +27,7 @@ internal sealed record Discs(ScreenPoint[] Centres, double Radius, Ink Ink) : El
 internal sealed record Words(
     ScreenPoint Anchor, List<Run> Runs, double Size, HorizontalAlignment Alignment, double Drop, double Angle) : Element;
 
-/// <summary>Pixels stretched over a rectangle, with sharp edges or blended.</summary>
+/// <summary>Pixels stretched over a rectangle, which a viewer may blend if they are smooth.</summary>
 internal sealed record Raster(OxyRect Frame, Bitmap Bitmap, bool IsSmooth) : Element;
 
 /// <summary>What follows is cut off at a rectangle, up to the matching <see cref="EndClip"/>.</summary>

@@ -9,15 +9,15 @@ namespace Mesoscope.Reports.Drawing;
 /// <summary>Encodes images as PNG.</summary>
 internal static class Png
 {
-    private const byte TrueColour = 2, IndexedColour = 3, DifferenceFromAbove = 2;
+    private const byte TrueColour = 2, IndexedColour = 3;
 
     /// <summary>For embedding in SVG and HTML.</summary>
     public static string DataAddress(Bitmap bitmap)
     {
         using var file = Begin(bitmap.Width, bitmap.Height, IndexedColour);
         WriteChunk(file, "PLTE"u8, [.. bitmap.Colours.SelectMany(colour => new[] { colour.R, colour.G, colour.B })]);
-        byte[] png = End(file, bitmap.Height, 1 + bitmap.Width, (y, line) =>
-            bitmap.Pixels.AsSpan(y * bitmap.Width, bitmap.Width).CopyTo(line.AsSpan(1)));
+        byte[] png = End(file, bitmap.Height, bitmap.Width, (y, line) =>
+            bitmap.Pixels.AsSpan(y * bitmap.Width, bitmap.Width).CopyTo(line));
         return "data:image/png;base64," + Convert.ToBase64String(png);
     }
 
@@ -26,22 +26,14 @@ internal static class Png
     {
         using var file = Begin(width, height, TrueColour);
         WriteChunk(file, "pHYs"u8, [.. BigEndian(pixelsPerMetre), .. BigEndian(pixelsPerMetre), 1]);
-        var blank = new byte[4 * width];
-        return End(file, height, 1 + 3 * width, (y, line) => Subtract(Row(y), y == 0 ? blank : Row(y - 1), line));
-
-        ReadOnlySpan<byte> Row(int y) => pixels.AsSpan(4 * width * y, 4 * width);
+        return End(file, height, 3 * width, (y, line) => DropAlpha(pixels.AsSpan(4 * width * y, 4 * width), line));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Subtract(ReadOnlySpan<byte> row, ReadOnlySpan<byte> above, byte[] line)
+    private static void DropAlpha(ReadOnlySpan<byte> row, Span<byte> line)
     {
-        line[0] = DifferenceFromAbove;
-        for (int from = 0, to = 1; from < row.Length; from += 4, to += 3)
-        {
-            line[to] = (byte)(row[from] - above[from]);
-            line[to + 1] = (byte)(row[from + 1] - above[from + 1]);
-            line[to + 2] = (byte)(row[from + 2] - above[from + 2]);
-        }
+        for (int from = 0, to = 0; from < row.Length; from += 4, to += 3)
+            (line[to], line[to + 1], line[to + 2]) = (row[from], row[from + 1], row[from + 2]);
     }
 
     private static MemoryStream Begin(int width, int height, byte colourType)
@@ -52,15 +44,16 @@ internal static class Png
         return file;
     }
 
-    private static byte[] End(MemoryStream file, int height, int lineLength, Action<int, byte[]> fillLine)
+    private static byte[] End(MemoryStream file, int height, int lineLength, Action<int, Span<byte>> fillLine)
     {
         using var packed = new MemoryStream();
-        using (var packer = new ZLibStream(packed, new ZLibCompressionOptions { CompressionLevel = 3 }))
+        using (var packer = new ZLibStream(packed, new ZLibCompressionOptions { CompressionLevel = 4 }))
         {
-            var line = new byte[lineLength];
+            // The leading zero says that a line is not filtered, which packs best where colours are few.
+            var line = new byte[1 + lineLength];
             for (int y = 0; y < height; y++)
             {
-                fillLine(y, line);
+                fillLine(y, line.AsSpan(1));
                 packer.Write(line);
             }
         }

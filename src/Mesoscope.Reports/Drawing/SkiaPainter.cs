@@ -135,8 +135,8 @@ internal sealed class SkiaPainter
         var pixels = MemoryMarshal.AsBytes(Array.ConvertAll(indices, index => words[index]).AsSpan());
         var size = new SKImageInfo(width, raster.Bitmap.Height, SKColorType.Rgba8888, SKAlphaType.Opaque);
         using var image = SKImage.FromPixelCopy(size, pixels);
-        using var paint = new SKPaint { FilterQuality = raster.IsSmooth ? SKFilterQuality.Low : SKFilterQuality.None };
-        canvas.DrawImage(image, Convert(raster.Frame), paint);
+        // Blending would make thousands of new colours, and a PNG several times as large.
+        canvas.DrawImage(image, Convert(raster.Frame));
     }
 
     /// <summary>Draws once to fill and once to stroke.</summary>

@@ -90,6 +90,9 @@ internal static class CurveFigures
             var (colour, shape) = (Palette.OfLevel(level.Name, place), Palette.ShapeOfLevel(level.Name, place));
             var trace =
                 function.Trace(Vocabulary.Title(level), colour, shape, function.OfSpecies(rows, name).With("level", level.Name));
+            // The first level is drawn wider, so that it still shows under one that agrees with it.
+            if (trace is Curve curve && point.Levels.Count > 1)
+                trace = curve with { Thickness = place == 0 ? 1.5 : 0.8 };
             return isSpectrum ? [trace, .. Annotations(result, level, name, colour)] : [trace];
         }
         Panel Plot(string name) => function.Plot(
@@ -110,7 +113,7 @@ internal static class CurveFigures
             ofSpecies.With("level", level).At(point));
         var panels = summary.Points.LevelNames().Select(level =>
             function.Plot(Markup.Escape(level), summary.Points.Select((point, place) => Trace(level, point, place))));
-        return new(function.Table, function.Caption, [.. panels.Where(panel => panel.HasData)]);
+        return new(function.Table, function.Caption, [.. panels.Where(panel => panel.HasData)]) { SharesRanges = true };
     }
 
     /// <summary>What goes with a level's spectrum: the mark of its wavelength, and the prediction in a darker colour.</summary>

@@ -101,7 +101,7 @@ internal static class SnapshotFigures
             if (row.Planes[place] is not { } plane)
                 return Blank(level.Outcome) with { Aspect = height / width };
             if (positions[place].Length == 0)
-                return smoothing.Apply(plane, MostCells / 2, width, height).Show(scale) with { Title = "the field, enlarged" };
+                return smoothing.Apply(plane, MostCells, width, height).Show(scale) with { Title = "the field, enlarged" };
             var inside = positions[place].Chunk(2).Where(at => at[0] <= width && at[1] <= height)
                 .Select(at => new Datum(at[0], at[1]));
             var dots = new Points("", scale.Map.At(0.9), [.. inside]) { Size = 0.55 };

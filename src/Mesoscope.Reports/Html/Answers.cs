@@ -64,24 +64,32 @@ internal static class Answers
         return Of($"""<p class="headline"><b>{pair.First().Other}</b> and <b>{pair.First().First}</b>{clauses}.</p>""");
     }
 
-    private static Fragment Card(LevelComparison comparison, PointResult point)
+    private static string Sentence(LevelComparison comparison, PointResult point)
     {
-        var (quantity, first, other, difference, tolerance, verdict, advice) = comparison;
+        var (quantity, first, other, difference, tolerance, verdict, _) = comparison;
         Estimate? Value(string level) => point.Level(level)?.Quantities.GetValueOrDefault(quantity)?.Estimate;
         string values = Value(other) is { } a && Value(first) is { } b ? $" ({a} against {b})" : "";
-        string sentence = $"{other} against {first}{values}.";
-        if (difference is not null)
-        {
-            var (unit, sign) = tolerance.IsAbsolute ? (1, "") : (100, "%");
-            string size = $"{new Estimate(unit * Math.Abs(difference.Value), unit * difference.Error)}{sign}";
-            string relation =
-                verdict switch { Verdict.Agree => "within", Verdict.Differ => "beyond", _ => "not clearly within or beyond" };
-            sentence = Invariant($"{other} is {size} {(difference.Value < 0 ? "below" : "above")} {first}{values}, ")
-                + Invariant($"{relation} the tolerance of {unit * tolerance.Size:G4}{sign}.");
-        }
-        return Of($"""
-            <li class="{Vocabulary.Of(verdict)}"><h3>{Name(quantity)} {Badge(verdict)}</h3><p>{sentence} {advice}</p></li>
-            """);
+        if (difference is null)
+            return $"{other} against {first}{values}.";
+        var (unit, sign) = tolerance.IsAbsolute ? (1, "") : (100, "%");
+        string size = $"{new Estimate(unit * Math.Abs(difference.Value), unit * difference.Error)}{sign}";
+        string relation =
+            verdict switch { Verdict.Agree => "within", Verdict.Differ => "beyond", _ => "not clearly within or beyond" };
+        return $"{other} is {size} {(difference.Value < 0 ? "below" : "above")} {first}{values}, "
+            + Invariant($"{relation} the tolerance of {unit * tolerance.Size:G4}{sign}.");
+    }
+
+    /// <summary>That of a quantity that does not lead is folded up.</summary>
+    private static Fragment Card(LevelComparison comparison, PointResult point)
+    {
+        var (quantity, _, other, _, _, verdict, advice) = comparison;
+        var heading = Of($"<h3>{Name(quantity)} {Badge(verdict)}</h3>");
+        var text = Of($"<p>{Sentence(comparison, point)} {advice}</p>");
+        var between = point.Levels.Count > 2 ? Of($"<small>{other}</small>") : Empty;
+        var content = Vocabulary.Leads(quantity)
+            ? Of($"{heading}{text}")
+            : Of($"<details><summary>{heading}{between}</summary>{text}</details>");
+        return Of($"""<li class="{Vocabulary.Of(verdict)}">{content}</li>""");
     }
 
     private static Fragment Tally(LevelComparison[] points)

@@ -2,7 +2,7 @@ using Mesoscope.Studies.Results;
 
 namespace Mesoscope.Reports.Html;
 
-/// <summary>What was cut off, approximated or noticed. A sentence that recurs across a sweep is given once.</summary>
+/// <summary>What was cut off, approximated or noticed. A sentence that recurs is given once.</summary>
 internal static class Notes
 {
     private const int MostNotes = 40;
@@ -10,9 +10,9 @@ internal static class Notes
     public static Fragment Of(Summary summary)
     {
         // Those of runs that broke down come first, so that the bound does not hide them.
-        var notes = summary.Points.SelectMany(NotesAt).GroupBy(note => (note.Level, note.Text))
+        var notes = summary.Points.SelectMany(NotesAt).GroupBy(note => note.Text)
             .OrderByDescending(same => same.Any(note => note.IsGrave)).ToList();
-        var items = notes.Take(MostNotes).Select(same => Item(same.First(), same.Count(), summary)).ToList();
+        var items = notes.Take(MostNotes).Select(same => Item([.. same], summary)).ToList();
         if (notes.Count > MostNotes)
             items.Add(Fragment.Of($"<li>{notes.Count - MostNotes:N0} more are in summary.json.</li>"));
         return items.Count == 0 ? Fragment.Empty : Fragment.Of($"""<ul class="notes">{items}</ul>""");
@@ -24,9 +24,11 @@ internal static class Notes
             from text in level.Notes
             select new Note(level.Name, text, point, level.Outcome is Outcome.Failed or Outcome.Diverged));
 
-    private static Fragment Item(Note note, int count, Summary summary)
+    private static Fragment Item(Note[] same, Summary summary)
     {
-        var level = note.Level is null ? Fragment.Empty : Fragment.Of($"<b>{note.Level}</b>: ");
+        var (note, count) = (same[0], same.DistinctBy(each => each.Point.Settings).Count());
+        string names = string.Join(", ", same.Select(each => each.Level).OfType<string>().Distinct());
+        var level = names == "" ? Fragment.Empty : Fragment.Of($"<b>{names}</b>: ");
         string first = string.Join(", ", note.Point.Settings);
         string where = !summary.IsSweep ? ""
             : count == summary.Points.Count ? "At every point."

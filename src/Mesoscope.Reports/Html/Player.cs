@@ -21,7 +21,7 @@ internal static class Player
         if (result.Summary.Points is not [{ Settings: [], Species: [var species, ..], Space.Dimensions: > 0 } point])
             return Fragment.Empty;
         var films = point.Levels.Select(level => Read(result, level, species)).OfType<Film>().ToList();
-        return films.Count == 0 ? Fragment.Empty : Show(point, films);
+        return films.Count == 0 ? Fragment.Empty : Show(point, films, Smoothing.For(result, 0, species));
     }
 
     private static Film? Read(StoredResult result, LevelResult level, string species)
@@ -30,13 +30,13 @@ internal static class Player
         if (array is not { Shape: [> 0 and var count, .., > 1 and var columns] })
             return null;
         double[] times = [.. result.Rows("frames", "level", "time").With("level", level.Name).Select(row => row["time"].Number)];
-        bool isTimed = times.Length == count;
+        var (isTimed, side) = (times.Length == count, result.Summary.Points[0].Space!.Length);
         var frames = array.Values.Chunk(array.Values.Length / count)
-            .Select((values, frame) => new Frame(isTimed ? times[frame] : frame, new Plane(columns, values, 1, 1)));
+            .Select((values, frame) => new Frame(isTimed ? times[frame] : frame, new Plane(columns, values, side, side)));
         return new(level, [.. frames], isTimed);
     }
 
-    private static Fragment Show(PointResult point, List<Film> films)
+    private static Fragment Show(PointResult point, List<Film> films, Smoothing? smoothing)
     {
         // Time gives way before space does, since a coarser grid would lose a fine pattern.
         int pixels = films.Sum(film => film.Frames[0].Plane.Coarsened(MostCells).Values.Length);
@@ -45,12 +45,12 @@ internal static class Player
         films = films.ConvertAll(film => film with
         {
             Frames = [.. film.Frames.Where(frame => shown.Contains(frame.Time) || frame == film.Frames[^1])
-                .Select(frame => frame with { Plane = frame.Plane.Coarsened(MostCells) })],
+                .Select(frame => frame with { Plane = frame.Plane.Fitted(Math.Min(frame.Plane.Columns, MostCells), smoothing) })],
         });
         Plane[] planes = [.. films.SelectMany(film => film.Frames).Select(frame => frame.Plane)];
         var scale = Plane.Scale("", planes, ColourMap.Magma) with { Shades = Shades };
         var bar = new Bitmap(Shades, [.. Enumerable.Range(0, Shades).Select(shade => (byte)shade)], scale.Colours);
-        string where = point.Space!.Dimensions == 3 ? " in the middle slice" : "";
+        string where = (point.Space!.Dimensions == 3 ? " in the middle slice" : "") + (smoothing is null ? "" : ", smoothed");
         return Fragment.Of($"""
             <div class="player" data-clock="{(films[0].IsTimed ? "t =" : "frame")}">
             <div class="screens">{films.Select(film => Screen(film, scale))}</div>
@@ -71,7 +71,7 @@ internal static class Player
         foreach (var (place, picture) in pictures.Index())
             scale.Paint(picture.Columns, picture.Values).Pixels.CopyTo(strip.Pixels, place * picture.Values.Length);
         string times = string.Join(' ', film.Frames.Select(frame => frame.Time.ToString("G6", CultureInfo.InvariantCulture)));
-        string kind = film.Frames[0].Plane.IsLine ? "profile" : "plane";
+        string kind = film.Frames[0].Plane switch { { IsLine: true } => "profile", { IsSmooth: true } => "smooth", _ => "cells" };
         return Fragment.Of($"""
             <figure data-times="{times}">
             <figcaption>{Fragment.OfMarkup(Vocabulary.Title(film.Level))} <small></small></figcaption>

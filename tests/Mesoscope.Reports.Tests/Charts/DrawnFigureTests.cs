@@ -55,6 +55,14 @@ internal sealed class DrawnFigureTests
     }
 
     [Test]
+    public void PanelsThatShareTheirRangesHaveTheSameTicks()
+    {
+        Panel Rising(double top) => new(Axis.Bare, new(""), [new Curve("", Palette.Blue, [new(0, 0), new(1, top)])]);
+        var sketch = FigureLayout.Draw(new Figure("two", "", [Rising(1), Rising(50)]) { SharesRanges = true }, new());
+        Assert.That(sketch.Elements.OfType<Words>().Count(words => words.Runs[0].Text == "50"), Is.EqualTo(2));
+    }
+
+    [Test]
     public void TheLegendIsAboveTheFrameHoweverLong()
     {
         Mark[] curves =

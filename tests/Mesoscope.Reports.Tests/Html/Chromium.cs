@@ -17,12 +17,8 @@ internal static class Chromium
     {
         using var profile = new ScratchFolder();
         string[] sandbox = Environment.IsPrivilegedProcess ? ["--no-sandbox"] : [];
-        var start =
-            new ProcessStartInfo(Find(), [.. Flags, .. sandbox, $"--user-data-dir={profile.Path}", new Uri(page).AbsoluteUri])
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
+        string[] arguments = [.. Flags, .. sandbox, $"--user-data-dir={profile.Path}", new Uri(page).AbsoluteUri];
+        var start = new ProcessStartInfo(Find(), arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
         using var browser = Process.Start(start)!;
         try
         {

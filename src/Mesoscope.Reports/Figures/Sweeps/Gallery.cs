@@ -7,7 +7,9 @@ namespace Mesoscope.Reports.Figures.Sweeps;
 /// <summary>Snapshots across a sweep: with one key a row for each level, and with two keys a figure for each level.</summary>
 internal static class Gallery
 {
-    private const int MostColumns = 6, MostRows = 5, MostMarkedClusters = 3000;
+    private const int MostColumns = 6, MostRows = 6, MostMarkedClusters = 3000;
+
+    private const string Contrast = "density / mean";
 
     /// <summary>The cells that all the snapshots of a figure have together, which bounds its files.</summary>
     private const double MostCells = 300_000;
@@ -58,11 +60,10 @@ internal static class Gallery
     {
         var pictures = exhibits.Where(exhibit => exhibit.Plane is { IsLine: false }).ToList();
         bool hasDefects = pictures.Exists(exhibit => exhibit.HasDefects);
-        var map = hasDefects ? ColourMap.Faint : ColourMap.Magma;
-        var scale = Plane.Scale("density / mean", [.. pictures.Select(exhibit => exhibit.Plane!.Relative())], map);
+        var scale = Scale([.. pictures.Select(exhibit => exhibit.Plane!.Relative())], hasDefects);
         var panels = exhibits.Select((exhibit, place) =>
         {
-            var panel = Show(exhibit, scale with { Shades = 64 }, columns);
+            var panel = Show(exhibit, scale, columns);
             return panel with
             {
                 Title = SweepKey.Describe(exhibit.Point),
@@ -70,7 +71,8 @@ internal static class Gallery
                 ColourBar = place % columns == columns - 1 && pictures.Count > 0 ? scale : null,
             };
         });
-        string caption = $"The last snapshot of {species} at points of the sweep, each across its whole box."
+        string caption = $"The last snapshot of {species} at points of the sweep, each across its whole box. "
+            + "Values beyond a colour scale take the colour of its end."
             + (exhibits.Any(exhibit => exhibit.Plane is { IsSmooth: true })
                 ? " Where individuals are off the lattice, all levels are smoothed alike."
                 : "")
@@ -85,6 +87,15 @@ internal static class Gallery
         };
     }
 
+    /// <summary>The scale of the snapshot of middling contrast: that of the spikiest would leave the others blank.</summary>
+    private static ColourScale Scale(Plane[] planes, bool hasDefects)
+    {
+        var map = hasDefects ? ColourMap.Faint : ColourMap.Magma;
+        var varying = planes.Where(plane => plane.Values.Max() > 1.01).ToList();
+        var scales = varying.Select(plane => Plane.Scale(Contrast, [plane], map)).OrderBy(scale => scale.Maximum);
+        return (scales.ElementAtOrDefault((varying.Count - 1) / 2) ?? new(Contrast, 0, 2, map)) with { Shades = 64 };
+    }
+
     private static Panel Show(Exhibit exhibit, ColourScale scale, int columns)
     {
         var outcome = SweepGrid.OutcomeOf(exhibit.Point, exhibit.Level);
@@ -95,7 +106,7 @@ internal static class Gallery
             var profile = new Curve("", Palette.OfLevel(exhibit.Level, 0), plane.Profile) { Thickness = 0.6 };
             return new(new("*x*"), new(""), [profile]) { Aspect = 1 };
         }
-        double size = Math.Clamp(130 / Math.Sqrt(exhibit.Clusters.Length) / Math.Max(2, columns), 0.6, 2.2);
+        double size = Math.Clamp(105 / Math.Sqrt(exhibit.Clusters.Length) / Math.Max(2, columns), 0.6, 2);
         var panel = plane.Relative().Show(scale, exhibit.HasDefects ? DefectFigure.Defects(exhibit.Clusters, size) : []);
         return panel with
         {

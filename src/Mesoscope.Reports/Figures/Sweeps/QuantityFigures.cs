@@ -57,7 +57,7 @@ internal static class QuantityFigures
         Panel[] panels = grid.Y is null
             ? [LevelCurves(subject, grid)]
             : [.. subject.Layers.Select(layer => FamilyCurves(subject, layer, grid)).Where(panel => panel.HasData)];
-        return new(name, $"{subject.Caption} Errors are one standard error.{grid.Thinning}", panels);
+        return new(name, $"{subject.Caption} Errors are one standard error.{grid.Thinning}", panels) { SharesRanges = true };
     }
 
     private static Panel LevelCurves(Subject subject, SweepGrid grid)

@@ -8,7 +8,7 @@ namespace Mesoscope.Reports.Figures.Sweeps;
 internal sealed class SweepGrid
 {
     /// <summary>A map shows at most this many cells along a key, and a curve this many points.</summary>
-    public const int MostValues = 400;
+    public const int MostValues = 100;
 
     private readonly IReadOnlyList<PointResult> points;
     private readonly Dictionary<(int, int), int> indices = [];

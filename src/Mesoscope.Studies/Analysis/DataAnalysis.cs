@@ -21,8 +21,11 @@ internal static class DataAnalysis
         if (files.FirstOrDefault(file => file.Survey?.Census.Box.Dimensions != files[0].Survey?.Census.Box.Dimensions) is { } unlike)
             throw new Origin(unlike.Path).Error($"This holds {Content(unlike)}, and {files[0].Path} {Content(files[0])}.", "Analyse them one by one.");
         var findings = files[0].Survey is null ? DecayFindings.Of(files, Names(files)) : OfSurveys(files, Names(files));
-        var tolerances = new Tolerances(tolerance, []);
-        return findings with { Point = findings.Point with { Comparisons = Verdicts.Between(findings.Point.Levels, tolerances.For) } };
+
+        // A file has no replicas to add, only more data.
+        var comparisons = Verdicts.Between(findings.Point.Levels, new Tolerances(tolerance, []).For)
+            .Select(comparison => comparison with { Advice = comparison.Advice?.Replace("replicas", "data") });
+        return findings with { Point = findings.Point with { Comparisons = [.. comparisons] } };
     }
 
     /// <summary>Refuses a folder that holds the data itself, or anything but an earlier analysis that a result could replace.</summary>

@@ -3,6 +3,7 @@ using CsCheck;
 using Mesoscope.Models;
 using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Results;
+using Mesoscope.Tests;
 
 namespace Mesoscope.Studies.Tests.Files;
 
@@ -10,12 +11,13 @@ internal sealed class NpyTests
 {
     [Test]
     public void AnArrayOfAnyRankSurvivesWritingAndReading() =>
-        Gen.Select(Gen.Int[0, 5].Array[0, 4], Gen.Bool).Sample((shape, isSingle) =>
+        Gen.Select(Gen.Int[0, 5].Array[0, 4], Gen.Bool).Holds(sample =>
         {
+            var (shape, isSingle) = sample;
             double[] values = [.. Enumerable.Range(0, shape.Aggregate(1, (count, size) => count * size)).Select(i => i / 4.0 - 3)];
             var read = Npy.Decode(Written(new([.. shape], values, isSingle)), default);
             return read.Shape.SequenceEqual(shape) && read.Values.SequenceEqual(values) && read.IsSingle == isSingle;
-        }, seed: "0000000000001", threads: 1);
+        }, 100);
 
     [TestCase("|b1", "01", 1)]
     [TestCase("|i1", "FE", -2)]

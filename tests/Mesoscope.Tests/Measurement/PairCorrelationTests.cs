@@ -8,8 +8,9 @@ internal sealed class PairCorrelationTests
 {
     [Test]
     public void ItEqualsTheSumOverPairsOfCells() =>
-        Gen.Select(Gen.Int[2, 7].Array[1, 3], Gen.Bool, Gen.ULong).Sample((cells, isPeriodic, seed) =>
+        Gen.Select(Gen.Int[2, 7].Array[1, 3], Gen.Bool, Gen.ULong).Holds(sample =>
         {
+            var (cells, isPeriodic, seed) = sample;
             var box = Samples.UnitCells(isPeriodic, cells);
             var census = Census.Of(Samples.Poisson(box, 50, new RandomStream(seed)), box);
             double[] measured = new PairCorrelation(box).Measure(census);
@@ -23,7 +24,7 @@ internal sealed class PairCorrelationTests
             Assert.That(
                 measured,
                 Is.EqualTo(rings.OrderBy(ring => ring.Key).Take(measured.Length).Select(ring => 1 + ring.Average() / (mean * mean))).Within(1e-9));
-        }, seed: "0000000000001", iter: 40, threads: 1);
+        }, 40);
 
     [Test]
     public void ParticlesDrawnFromAFieldHaveItsPairCorrelation()

@@ -12,14 +12,15 @@ internal sealed class StructureFactorTests
 {
     [Test]
     public void TheModesOfAnyBoxAreOrthonormal() =>
-        Gen.Select(Gen.Int[1, 12].Array[1, 3], Gen.Bool, Gen.ULong).Sample((cells, isPeriodic, seed) =>
+        Gen.Select(Gen.Int[1, 12].Array[1, 3], Gen.Bool, Gen.ULong).Holds(sample =>
         {
+            var (cells, isPeriodic, seed) = sample;
             var (box, random) = (Samples.UnitCells(isPeriodic, cells), new RandomStream(seed));
             double[] values = [.. Enumerable.Range(0, box.Sites).Select(_ => random.NextNormal())];
             double norm = values.Sum(value => value * value);
             new ModeTransform(box).Apply(values);
             return Math.Abs(values.Sum(value => value * value) / norm - 1) < 1e-12;
-        }, seed: "0000000000001", threads: 1);
+        }, 100);
 
     [TestCase(32, Boundary.Periodic)]
     [TestCase(45, Boundary.Periodic)]

@@ -41,14 +41,15 @@ internal sealed class StructureTests
 
     [Test]
     public void OnATorusTheMeanNumberOfNeighboursIsSix() =>
-        Gen.Select(Gen.Int[30, 200], Gen.ULong).Sample((count, seed) =>
+        Gen.Select(Gen.Int[30, 200], Gen.ULong).Holds(sample =>
         {
+            var (count, seed) = sample;
             var box = Samples.UnitCells(true, 5, 4);
             var map = ClusterMap.OfCentres(Samples.Poisson(box, count, new RandomStream(seed)), box);
 
             // A bond whose Voronoi side is too short to tell from none is dropped at both ends.
             return 6 * count - map.Order.Sum(local => local!.Value.Neighbours) is 0 or 2;
-        }, seed: "0000000000001", iter: 30, threads: 1);
+        }, 30);
 
     [Test]
     public void ADislocationIsOnePentagonBesideOneHeptagon()

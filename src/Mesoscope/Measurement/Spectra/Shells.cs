@@ -4,7 +4,7 @@ namespace Mesoscope.Measurement.Spectra;
 /// <param name="Width">2π over the longest side of the box.</param>
 /// <param name="Wavenumbers">The mean |k| in each shell.</param>
 /// <param name="Modes">The real modes in each shell: a cosine and a sine count as two.</param>
-internal sealed record Shells(int Dimensions, double Width, double[] Wavenumbers, double[] Modes)
+internal sealed record Shells(Box Box, double Width, double[] Wavenumbers, double[] Modes)
 {
     public int Count => Modes.Length;
 }

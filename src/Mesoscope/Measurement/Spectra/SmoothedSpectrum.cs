@@ -15,7 +15,7 @@ internal sealed class SmoothedSpectrum
         // Modes crowd as k^d du; dividing by that makes the sum over modes an integral over u.
         this.positions = positions;
         weights = [.. s.Select((value, shell) =>
-            (value - baseline) * shells.Modes[shell] / Math.Pow(shells.Wavenumbers[shell] / shells.Width, shells.Dimensions))];
+            (value - baseline) * shells.Modes[shell] / Math.Pow(shells.Wavenumbers[shell] / shells.Width, shells.Box.Dimensions))];
     }
 
     /// <summary>The summit that is reached by walking uphill.</summary>

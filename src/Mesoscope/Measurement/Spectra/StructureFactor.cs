@@ -29,7 +29,7 @@ internal sealed class StructureFactor
         int ShellOf(int site) => Math.Max(0, (int)Math.Ceiling(Math.Sqrt(squares[site]) / width - edge) - 1);
         int[] sites = [.. Enumerable.Range(1, mesh.Sites - 1).Where(site => ShellOf(site) < count)];
 
-        Shells = new(box.Dimensions, width, new double[count], new double[count]);
+        Shells = new(box, width, new double[count], new double[count]);
         foreach (int site in sites)
         {
             int shell = ShellOf(site);

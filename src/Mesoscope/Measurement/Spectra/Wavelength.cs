@@ -47,7 +47,8 @@ internal sealed class Wavelength
         var estimate = Scatter(k).Widen(k * correction / 2);
 
         // A pattern locks into the modes of its box, and every replica may choose the same one.
-        double waves = k / shells.Width, locking = shells.Width / Math.Sqrt(12 * (waves < 3 ? 1 : samples.Replicas.Count));
+        double waves = k / shells.Width, betweenModes = shells.Box.IsPeriodic ? shells.Width : shells.Width / 2;
+        double locking = betweenModes / Math.Sqrt(12 * (waves < 3 ? 1 : samples.Replicas.Count));
         bool isLocked = (waves < 3 || IsSharp()) && locking > estimate.Error;
         if (isLocked)
             estimate = new(k, locking);

@@ -78,7 +78,7 @@ internal static class ExperimentReader
             kind,
             study.Positive("time") ?? 100,
             study.Count("replicas", 1, Limits.Jobs) ?? 4,
-            study.Count("samples", 1, Limits.Samples) ?? 100,
+            study.Count("samples", 1, Limits.Samples) ?? (kind == StudyKind.Pattern && setup.Space.Sites <= 1024 ? 400 : 100),
             study.Number("discard", 0, 0.95) ?? 0.5,
             kind == StudyKind.Critical ? CriticalSettings.Read(study, setup) : null);
     }

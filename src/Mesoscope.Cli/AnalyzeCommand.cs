@@ -26,7 +26,8 @@ internal static class AnalyzeCommand
         Description = "What the file holds, if that is not plain from it. Counts are a raster of numbers of individuals.",
     }.AcceptOnlyFromAmong([.. Enum.GetValues<DataKind>().Select(Spelling.Name)]);
 
-    private static readonly Option<bool> Periodic = new("--periodic") { Description = "The box is periodic. By default its edges are corrected for." };
+    private static readonly Option<bool> Periodic =
+        new("--periodic") { Description = "The box is periodic. By default its edges are corrected for." };
 
     private static readonly Option<double[]> Length = new("--length")
     {
@@ -51,14 +52,19 @@ internal static class AnalyzeCommand
     };
 
     public static Command Create() => Commands
-        .Create("analyze", "Measure your own points, raster or decay curves.", "analyze trees.csv --length 500x300", "analyze north.npy south.npy --spacing 0.5")
+        .Create(
+            "analyze",
+            "Measure your own points, raster or decay curves.",
+            "analyze trees.csv --length 500x300",
+            "analyze north.npy south.npy --spacing 0.5")
         .Takes(Files, Out, Kind, Periodic, Length, Spacing, Tolerance).Does((arguments, _) => Analyse(arguments));
 
     private static double Positive(string text, ArgumentResult result)
     {
         if (Numeral.Parse(text) is > 1e-30 and < 1e30 and var number)
             return number;
-        result.AddError($"{(result.Parent as OptionResult)?.Option.Name} cannot be {result.Tokens[0].Value}. Give a positive number.");
+        result.AddError(
+            $"{(result.Parent as OptionResult)?.Option.Name} cannot be {result.Tokens[0].Value}. Give a positive number.");
         return 0;
     }
 

@@ -25,12 +25,15 @@ internal static class ArraySurvey
             Lengths = [setup.Space.Length],
         };
         bool isFilm = name.EndsWith("-frames", StringComparison.Ordinal) && array.Shape is [> 0, _, ..];
-        var survey = Of(isFilm ? new(array.Shape[1..], array.Values[^(array.Values.Length / array.Shape[0])..]) : array, own, origin);
-        string note = Invariant($"The box, of length {setup.Space.Length} and {setup.Space.Boundary.Name()}, is that of the result that holds this snapshot.");
+        var survey =
+            Of(isFilm ? new(array.Shape[1..], array.Values[^(array.Values.Length / array.Shape[0])..]) : array, own, origin);
+        string note = Invariant($"The box is that of the snapshot's result: {setup.Space.Boundary.Name()}, of length ")
+            + Invariant($"{setup.Space.Length}.");
         if (isFilm)
             return survey with { Notes = [note, "The last frame was measured."] };
 
-        bool hasShotNoise = new[] { Level.Individual, Level.FullLangevin }.Any(level => name.StartsWith(level.Name() + "-", StringComparison.Ordinal));
+        bool hasShotNoise = new[] { Level.Individual, Level.FullLangevin }
+            .Any(level => name.StartsWith(level.Name() + "-", StringComparison.Ordinal));
         var census = survey.Census.Points is not null
             ? survey.Census
             : new(survey.Census.Box, Array.ConvertAll(survey.Census.Counts, count => count * setup.Model.V), hasShotNoise);
@@ -41,17 +44,20 @@ internal static class ArraySurvey
     {
         ImmutableArray<int> shape = [.. array.Shape.Where(size => size != 1)];
         double[] values = array.Values;
-        if (options.Kind is DataKind.Raster or DataKind.Counts || (options.Kind is null && shape is not ([_, 2 or 3] or [2 or 3, _])))
+        if (options.Kind is DataKind.Raster or DataKind.Counts
+            || (options.Kind is null && shape is not ([_, 2 or 3] or [2 or 3, _])))
             return Survey.OfRaster(values, [.. shape.Reverse()], null, options, origin);
 
-        double[] Column(int first, int count, int stride) => [.. Enumerable.Range(0, count).Select(index => values[first + index * stride])];
+        double[] Column(int first, int count, int stride) =>
+            [.. Enumerable.Range(0, count).Select(index => values[first + index * stride])];
         return Survey.OfPoints(
             shape switch
             {
                 [_] => [values],
                 [var count, 2 or 3] => [.. Enumerable.Range(0, shape[1]).Select(axis => Column(axis, count, shape[1]))],
                 [2 or 3, var count] => [.. Enumerable.Range(0, shape[0]).Select(axis => Column(axis * count, count, 1))],
-                _ => throw origin.Error($"An array of the shape ({string.Join(", ", array.Shape)}) is no list of points.", "Give one row for each point."),
+                _ => throw origin.Error(
+                    $"An array of the shape ({string.Join(", ", array.Shape)}) is no list of points.", "Give a row for each."),
             },
             options,
             origin);
@@ -61,13 +67,17 @@ internal static class ArraySurvey
     private static Setup? SetupBeside(string path)
     {
         var folder = new FileInfo(path).Directory;
-        int? point = folder?.Name is ['p', 'o', 'i', 'n', 't', '-', .. var digits] && int.TryParse(digits, out int index) ? index : null;
+        int? point = folder?.Name is ['p', 'o', 'i', 'n', 't', '-', .. var digits] && int.TryParse(digits, out int index)
+            ? index
+            : null;
         if ((point is null ? folder : folder?.Parent) is not { Name: "snapshots", Parent: { } result })
             return null;
         try
         {
             var experiment = Experiment.Load(Path.Combine(result.FullName, "experiment.toml"));
-            return point is null ? experiment.Setup : experiment.Sweep.Points.Skip(point.Value).Select(settings => experiment.With(settings).Setup).FirstOrDefault();
+            return point is null
+                ? experiment.Setup
+                : experiment.Sweep.Points.Skip(point.Value).Select(settings => experiment.With(settings).Setup).FirstOrDefault();
         }
         catch (InputException)
         {

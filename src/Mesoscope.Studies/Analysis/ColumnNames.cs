@@ -40,7 +40,8 @@ internal static partial class ColumnNames
     public static bool IsKnown(string heading) => RoleOf(heading) is not (Role.Other or Role.Index);
 
     /// <summary>The number in a heading such as <c>0.35</c> or <c>mu = 0.35</c>, or null.</summary>
-    public static double? NumberIn(string heading) => Numeral.Parse(heading[(heading.LastIndexOfAny(['=', '_', ' ', '(']) + 1)..].TrimEnd(')'));
+    public static double? NumberIn(string heading) =>
+        Numeral.Parse(heading[(heading.LastIndexOfAny(['=', '_', ' ', '(']) + 1)..].TrimEnd(')'));
 
     [GeneratedRegex(@"[(\[/].*")]
     private static partial Regex Unit();

@@ -18,8 +18,11 @@ internal static class DataAnalysis
 
     public static Findings Of(IReadOnlyList<DataFile> files, double tolerance)
     {
-        if (files.FirstOrDefault(file => file.Survey?.Census.Box.Dimensions != files[0].Survey?.Census.Box.Dimensions) is { } unlike)
-            throw new Origin(unlike.Path).Error($"This holds {Content(unlike)}, and {files[0].Path} {Content(files[0])}.", "Analyse them one by one.");
+        if (files.FirstOrDefault(file => Content(file) != Content(files[0])) is { } unlike)
+        {
+            throw new Origin(unlike.Path).Error(
+                $"This holds {Content(unlike)}, and {files[0].Path} {Content(files[0])}.", "Analyse them one by one.");
+        }
         var findings = files[0].Survey is null ? DecayFindings.Of(files, Names(files)) : OfSurveys(files, Names(files));
 
         // A file has no replicas to add, only more data.
@@ -28,7 +31,9 @@ internal static class DataAnalysis
         return findings with { Point = findings.Point with { Comparisons = [.. comparisons] } };
     }
 
-    /// <summary>Refuses a folder that holds the data itself, or anything but an earlier analysis that a result could replace.</summary>
+    /// <summary>
+    /// Refuses a folder that holds the data itself, or anything but an earlier analysis that a result could replace.
+    /// </summary>
     public static void CheckFolder(string folder, IReadOnlyList<DataFile> files)
     {
         string inside = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)) + Path.DirectorySeparatorChar;
@@ -36,38 +41,45 @@ internal static class DataAnalysis
             && (!File.Exists(Path.Combine(folder, ResultFolder.SummaryFile)) || ResultFolder.Open(folder).Summary.Kind != Kind
                 || files.Any(file => Path.GetFullPath(file.Path).StartsWith(inside, StringComparison.Ordinal))))
         {
-            throw new Origin(folder).Error("This folder holds files that a result could replace.", "Choose another folder with --out.");
+            throw new Origin(folder)
+                .Error("This folder holds files that a result could replace.", "Choose another folder with --out.");
         }
     }
 
-    /// <summary>Writes an ordinary result in place of any earlier one. The caller has checked the folder, and holds its lock.</summary>
+    /// <summary>
+    /// Writes an ordinary result in place of any earlier one. The caller has checked the folder, and holds its lock.
+    /// </summary>
     public static StoredResult Write(Findings findings, IReadOnlyList<DataFile> files, string folder)
     {
-        foreach (string table in PatternTables.Names.Concat(DecayFindings.TableNames).Select(name => ResultFolder.TablePath(folder, name)))
-            Disk.Writing(table, () => File.Delete(table));
+        foreach (string table in PatternTables.Names.Concat(DecayFindings.TableNames))
+            Disk.Writing(folder, () => File.Delete(ResultFolder.TablePath(folder, table)));
         using var writer = new ResultWriter(folder);
         foreach (var table in findings.Tables)
             writer.Add(table);
         foreach (var (name, array) in findings.Arrays)
             writer.Add(name, array);
-        return writer.Finish(new($"Analysis of {string.Join(" and ", files.Select(file => Path.GetFileName(file.Path)))}", Kind, [findings.Point]));
+        return writer.Finish(new(
+            $"Analysis of {string.Join(" and ", files.Select(file => Path.GetFileName(file.Path)))}", Kind, [findings.Point]));
     }
 
     private static Findings OfSurveys(IReadOnlyList<DataFile> files, string[] names)
     {
         SurveyAnalysis[] analyses = [.. files.Select(file => new SurveyAnalysis(file.Survey!))];
         var (tables, smoothing) = (new PatternTables(), analyses.Max(analysis => analysis.Smoothing));
-        LevelResult[] levels = [.. analyses.Select((analysis, index) => analysis.Summarise(names[index], Species, smoothing, tables))
+        LevelResult[] levels = [.. analyses
+            .Select((analysis, index) => analysis.Summarise(names[index], Species, smoothing, tables))
             .Zip(files, (level, file) => level with { Notes = [.. file.Notes, .. level.Notes] })];
         Box widest = files.Select(file => file.Survey!.Census.Box).MaxBy(box => box.Lengths[0])!;
         return new(
             new(levels, [])
             {
                 Species = [Species],
-                Space = new(widest.Dimensions, widest.Lengths[0], widest.Cells[0], widest.IsPeriodic ? Boundary.Periodic : Boundary.Reflecting),
+                Space = new(widest.Dimensions, widest.Lengths[0], widest.Cells[0],
+                    widest.IsPeriodic ? Boundary.Periodic : Boundary.Reflecting),
             },
             [.. tables.Filled],
-            names.Zip(files).ToDictionary(each => $"{each.First}-{Species}", each => Picture(each.Second.Survey!, widest.Lengths[0])));
+            names.Zip(files)
+                .ToDictionary(each => $"{each.First}-{Species}", each => Picture(each.Second.Survey!, widest.Lengths[0])));
     }
 
     /// <summary>The densities. Pictures share one scale of length, so a narrower map is filled out with NaN.</summary>
@@ -85,9 +97,13 @@ internal static class DataAnalysis
     /// <summary>The files' names without their extensions, numbered if they are alike.</summary>
     private static string[] Names(IReadOnlyList<DataFile> files)
     {
-        string[] names = [.. files.Select(file => Path.GetFileNameWithoutExtension(file.Path) is { Length: > 0 and < 200 } name ? name : "data")];
-        return names.Distinct(StringComparer.OrdinalIgnoreCase).Count() == names.Length ? names : [.. names.Select((name, index) => $"{name}-{index + 1}")];
+        string[] names = [.. files.Select(
+            file => Path.GetFileNameWithoutExtension(file.Path) is { Length: > 0 and < 200 } name ? name : "data")];
+        return names.Distinct(StringComparer.OrdinalIgnoreCase).Count() == names.Length
+            ? names
+            : [.. names.Select((name, index) => $"{name}-{index + 1}")];
     }
 
-    private static string Content(DataFile file) => file.Survey is { } survey ? $"a map in {survey.Census.Box.Dimensions} dimension(s)" : "decay curves";
+    private static string Content(DataFile file) =>
+        file.Survey is { } survey ? $"a map in {survey.Census.Box.Dimensions} dimension(s)" : "decay curves";
 }

@@ -15,16 +15,19 @@ internal static class DecayFindings
     /// <param name="names">Of the files.</param>
     public static Findings Of(IReadOnlyList<DataFile> files, string[] names)
     {
-        string control = files[0].Decays[0].ControlName;
-        Table series = new("series", control.StartsWith("parameters.", StringComparison.Ordinal) ? control : "control", "level", "species", "time", "mean", "sd", "replicas");
+        string heading = files[0].Decays[0].ControlName;
+        string control = heading.StartsWith("parameters.", StringComparison.Ordinal) ? heading : "control";
+        Table series = new("series", control, "level", "species", "time", "mean", "sd", "replicas");
         var (slopes, levels) = (CriticalTables.Slopes([]), new List<LevelResult>());
         foreach (var (file, fileName) in files.Zip(names))
         {
             foreach (var set in file.Decays)
             {
                 string name = set.Level.Length == 0 ? fileName : files.Count == 1 ? set.Level : $"{fileName}-{set.Level}";
-                DecayCurve[][] points = [.. set.Curves.GroupBy(curve => curve.Control).OrderBy(point => point.Key).Select(point => point.ToArray())];
-                var (level, ownSlopes) = DecayAnalysis.Of(name, [.. points.Select(replicas => Measure(replicas, name, file, series))]);
+                DecayCurve[][] points =
+                    [.. set.Curves.GroupBy(curve => curve.Control).OrderBy(point => point.Key).Select(point => point.ToArray())];
+                var (level, ownSlopes) =
+                    DecayAnalysis.Of(name, [.. points.Select(replicas => Measure(replicas, name, file, series))]);
                 levels.Add(level with { Notes = [.. file.Notes, .. level.Notes] });
                 foreach (var row in ownSlopes.Rows)
                     slopes.Add(row.Cells);
@@ -33,7 +36,10 @@ internal static class DecayFindings
         return new(new(levels, []) { Species = [DataAnalysis.Species] }, [series, slopes], new Dictionary<string, NpyArray>());
     }
 
-    /// <summary>The local slopes at one control value. Its mean curve goes into the table, where a given error stands as the sd of one replica.</summary>
+    /// <summary>
+    /// The local slopes at one control value. Its mean curve goes into the table, where a given error stands as the sd of one
+    /// replica.
+    /// </summary>
     private static SlopeCurve Measure(DecayCurve[] replicas, string level, DataFile file, Table series)
     {
         var (control, times, means, errors) = replicas.MaxBy(curve => curve.Times.Length)!;
@@ -48,8 +54,11 @@ internal static class DecayFindings
         foreach (var (sample, time) in times.Index())
         {
             var (mean, deviation) = densities.Select(replica => replica[sample]).MeanStandardDeviation();
-            series.Add(control, level, DataAnalysis.Species, time, mean, replicas.Length > 1 ? deviation : errors[sample], replicas.Length);
+            double spread = replicas.Length > 1 ? deviation : errors[sample];
+            series.Add(control, level, DataAnalysis.Species, time, mean, spread, replicas.Length);
         }
-        return replicas.Length > 1 ? SlopeCurve.FromReplicas(control, times, densities) : SlopeCurve.FromMeans(control, times, means, errors);
+        return replicas.Length > 1
+            ? SlopeCurve.FromReplicas(control, times, densities)
+            : SlopeCurve.FromMeans(control, times, means, errors);
     }
 }

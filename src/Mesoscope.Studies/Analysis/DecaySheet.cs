@@ -22,13 +22,16 @@ internal static class DecaySheet
         if (sheet.Find(Role.Time) is not { } time)
         {
             if (numbers.Length is not (3 or 4) || numbers.Any(column => sheet.RoleOf(column) != Role.Other))
-                throw sheet.Origin.Error("No column is headed as the time.", "Head the columns control, time, density and, if you have it, error.");
-            sheet.Notes.Add($"{sheet.List(numbers)} were read as control, time, density{(numbers.Length > 3 ? " and error" : "")}.");
+                throw sheet.Origin.Error(
+                    "No column is headed as the time.", "Head the columns control, time, density and, if you have it, error.");
+            sheet.Notes.Add(
+                $"{sheet.List(numbers)} were read as control, time, density{(numbers.Length > 3 ? " and error" : "")}.");
             return ReadRows(sheet, numbers[0], numbers[1], numbers[2], numbers.Length > 3 ? sheet.Numbers(numbers[3]) : null);
         }
 
         int[] others = [.. numbers.Where(column => column != time)];
-        if (others.Length > 1 && others.All(column => ColumnNames.NumberIn(sheet.Heading(column)) is not null && sheet.RoleOf(column) != Role.Error))
+        bool IsCurve(int column) => ColumnNames.NumberIn(sheet.Heading(column)) is not null && sheet.RoleOf(column) != Role.Error;
+        if (others.Length > 1 && others.All(IsCurve))
             return [ReadColumns(sheet, time, others)];
 
         int density = sheet.Find(Role.Density)
@@ -39,13 +42,15 @@ internal static class DecaySheet
     /// <summary>The one column without another role whose value changes; null for a single curve.</summary>
     private static int? ControlColumn(Sheet sheet)
     {
-        int[] Varying(Role role) => [.. sheet.NumberColumns.Where(column => sheet.RoleOf(column) == role && sheet.Numbers(column).Distinct().Skip(1).Any())];
+        int[] Varying(Role role) => [.. sheet.NumberColumns
+            .Where(column => sheet.RoleOf(column) == role && sheet.Numbers(column).Distinct().Skip(1).Any())];
         return (Varying(Role.Control) is [_, ..] named ? named : Varying(Role.Other)) switch
         {
             [] => null,
             [var only] => only,
             var several => throw sheet.Origin.Error(
-                $"The columns {sheet.List(several)} could each be the control parameter.", "Head one of them control, and keep one value of any other."),
+                $"The columns {sheet.List(several)} could each be the control parameter.",
+                "Head one of them control, and keep one value of any other."),
         };
     }
 
@@ -56,7 +61,8 @@ internal static class DecaySheet
         if (sheet.Find(Role.Deviation) is not { } deviation)
             return null;
         if (sheet.Find(Role.Replicas) is { } replicas)
-            return [.. sheet.Numbers(deviation).Zip(sheet.Numbers(replicas), (sd, count) => count > 0 ? sd / Math.Sqrt(count) : double.NaN)];
+            return [.. sheet.Numbers(deviation)
+                .Zip(sheet.Numbers(replicas), (sd, count) => count > 0 ? sd / Math.Sqrt(count) : double.NaN)];
         sheet.Notes.Add($"{sheet.List([deviation])} was not used: without a column of replicas it gives no standard error.");
         return null;
     }
@@ -64,15 +70,17 @@ internal static class DecaySheet
     private static DecaySet ReadColumns(Sheet sheet, int time, int[] columns)
     {
         var (times, rows) = (sheet.Numbers(time), Enumerable.Range(0, sheet.Rows.Count));
-        return Checked(sheet, new("", "control", [.. columns.Select(column =>
-            Curve(sheet, ColumnNames.NumberIn(sheet.Heading(column))!.Value, rows, times, sheet.Numbers(column), errors: null))]));
+        double ControlOf(int column) => ColumnNames.NumberIn(sheet.Heading(column))!.Value;
+        var curves = columns.Select(column => Curve(sheet, ControlOf(column), rows, times, sheet.Numbers(column), errors: null));
+        return Checked(sheet, new("", "control", [.. curves]));
     }
 
     private static DecaySet[] ReadRows(Sheet sheet, int? control, int time, int density, double[]? errors)
     {
         var (species, level, replica) = (sheet.Find(Role.Species), sheet.Find(Role.Level), sheet.Find(Role.Replica));
         string Label(int row, int? column) => column is { } index ? sheet.Rows[row][index] : "";
-        var (times, densities, controls) = (sheet.Numbers(time), sheet.Numbers(density), control is { } at ? sheet.Numbers(at) : new double[sheet.Rows.Count]);
+        var (times, densities, controls) =
+            (sheet.Numbers(time), sheet.Numbers(density), control is { } at ? sheet.Numbers(at) : new double[sheet.Rows.Count]);
         if (Array.FindIndex(controls, double.IsNaN) is >= 0 and var gap)
             throw sheet.Error(sheet.Rows[gap], "The control value is missing.", "Give it in every row.");
 
@@ -81,31 +89,40 @@ internal static class DecaySheet
             sheet.Notes.Add($"Only the first species, {Label(0, species)}, was analysed.");
         IGrouping<string, int>[] levels = [.. rows.GroupBy(row => Label(row, level))];
         if (levels.Length > MostLevels)
-            throw sheet.Origin.Error(Invariant($"There are {levels.Length} levels."), Invariant($"Give at most {MostLevels}, or rename that column."));
+            throw sheet.Origin.Error(
+                Invariant($"There are {levels.Length} levels."), Invariant($"Give at most {MostLevels}, or rename that column."));
         return Array.ConvertAll(levels, ofLevel => Checked(sheet, new(
             ofLevel.Key,
             control is { } column ? sheet.Heading(column) : "control",
-            [.. ofLevel.GroupBy(row => (controls[row], Label(row, replica))).Select(curve => Curve(sheet, curve.Key.Item1, curve, times, densities, errors))])));
+            [.. ofLevel.GroupBy(row => (controls[row], Label(row, replica)))
+                .Select(curve => Curve(sheet, curve.Key.Item1, curve, times, densities, errors))])));
     }
 
-    private static DecayCurve Curve(Sheet sheet, double control, IEnumerable<int> rows, double[] times, double[] densities, double[]? errors)
+    private static DecayCurve Curve(
+        Sheet sheet, double control, IEnumerable<int> rows, double[] times, double[] densities, double[]? errors)
     {
         int[] kept = [.. rows.Where(row => !double.IsNaN(densities[row])).OrderBy(row => times[row])];
         foreach (var (place, row) in kept.Index())
         {
             if (!(times[row] >= 0) || densities[row] < 0 || errors?[row] < 0)
-                throw sheet.Error(sheet.Rows[row], "A time is missing, or a time, density or error is negative.", "Give them as they are, not as logarithms.");
+                throw sheet.Error(sheet.Rows[row], "A time is missing, or a time, density or error is negative.",
+                    "Give them as they are, not as logarithms.");
             if (place > 0 && times[row] == times[kept[place - 1]])
             {
-                throw sheet.Error(sheet.Rows[row], Invariant($"Line {sheet.Rows[kept[place - 1]].Line} has the same time and control value."),
+                throw sheet.Error(
+                    sheet.Rows[row],
+                    Invariant($"Line {sheet.Rows[kept[place - 1]].Line} has the same time and control value."),
                     "Tell runs apart by a column headed replica.");
             }
         }
-        return new(control, [.. kept.Select(row => times[row])], [.. kept.Select(row => densities[row])], [.. kept.Select(row => errors?[row] ?? double.NaN)]);
+        return new(control, [.. kept.Select(row => times[row])], [.. kept.Select(row => densities[row])],
+            [.. kept.Select(row => errors?[row] ?? double.NaN)]);
     }
 
-    private static DecaySet Checked(Sheet sheet, DecaySet set) => set.Curves.Count(curve => curve.Times.Length > 1) is > 0 and <= MostCurves
-        ? set with { Curves = [.. set.Curves.Where(curve => curve.Times.Length > 0)] }
-        : throw sheet.Origin.Error(
-            "The rows do not form decay curves.", Invariant($"Give from 1 to {MostCurves} curves, each with several times at one control value."));
+    private static DecaySet Checked(Sheet sheet, DecaySet set) =>
+        set.Curves.Count(curve => curve.Times.Length > 1) is > 0 and <= MostCurves
+            ? set with { Curves = [.. set.Curves.Where(curve => curve.Times.Length > 0)] }
+            : throw sheet.Origin.Error(
+                "The rows do not form decay curves.",
+                Invariant($"Give from 1 to {MostCurves} curves, each with several times at one control value."));
 }

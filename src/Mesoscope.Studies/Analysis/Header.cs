@@ -15,7 +15,8 @@ internal static class Header
             RefuseIfData(rows[start - 1], width, origin);
 
         // R leaves out the heading of its row numbers.
-        if (start == 1 && rows is [var names, { Fields: ["1", ..] }, { Fields: ["2", ..] }, ..] && names.Fields.Length == width - 1)
+        if (start == 1 && rows is [var names, { Fields: ["1", ..] }, { Fields: ["2", ..] }, ..]
+            && names.Fields.Length == width - 1)
             return ["", .. names.Fields];
         return rows.Take(start).Reverse().Select(row => row.Fields)
             .Where(fields => fields.Length >= width || (fields.Length > 1 && fields.All(ColumnNames.IsKnown)))
@@ -40,7 +41,8 @@ internal static class Header
     private static void RefuseIfData(Row row, int width, Origin origin)
     {
         if (row.Fields is [var only] && Numeral.IsNumber(only))
-            throw (origin with { Line = row.Line }).Error("This row has one number only.", "Complete it, or start the line with #.");
+            throw (origin with { Line = row.Line })
+                .Error("This row has one number only.", "Complete it, or start the line with #.");
         if (row.Fields.Length >= width && row.Fields.Any(Numeral.IsNumber) && !row.Fields.Any(ColumnNames.IsKnown)
             && Array.Find(row.Fields, field => !Numeral.IsNumber(field) && !Numeral.IsMissing(field)) is { } slip)
         {

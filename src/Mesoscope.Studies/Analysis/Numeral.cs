@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Mesoscope.Studies.Analysis;
 
-/// <summary>Numbers as people and their programs write them: with a decimal point or comma, a true minus, or Fortran's D.</summary>
+/// <summary>
+/// Numbers as people and their programs write them: with a decimal point or comma, a true minus, or Fortran's D.
+/// </summary>
 internal static class Numeral
 {
     private static readonly HashSet<string> Missing =
@@ -23,5 +25,6 @@ internal static class Numeral
         field.TrimStart('+', '-', '−') is [>= '1' and <= '9', ..] and [.., ',', _, _, _] and { Length: <= 7 } digits
         && digits[^3..].All(char.IsAsciiDigit);
 
-    private static string Plain(string field) => field.Replace(',', '.').Replace('−', '-').Replace('–', '-').Replace('D', 'E').Replace('d', 'e');
+    private static string Plain(string field) =>
+        field.Replace(',', '.').Replace('−', '-').Replace('–', '-').Replace('D', 'E').Replace('d', 'e');
 }

@@ -24,7 +24,8 @@ internal sealed class Sheet
             throw Error(longer, Invariant($"This row has {longer.Fields.Length} fields, and the table has {Width} columns."),
                 "Mend the row. With decimal commas, separate the fields by semicolons.");
         }
-        decimalPoint = rows.Cast<Row?>().FirstOrDefault(row => row!.Value.Fields.Any(field => field.Contains('.') && Numeral.IsNumber(field)));
+        decimalPoint = rows.Cast<Row?>()
+            .FirstOrDefault(row => row!.Value.Fields.Any(field => field.Contains('.') && Numeral.IsNumber(field)));
     }
 
     public Origin Origin { get; }
@@ -67,8 +68,10 @@ internal sealed class Sheet
         var comment = lines[true].Where(line => line.Line < rows[start].Line).TakeLast(1)
             .Select(line => (line.Line, line.Text.TrimStart(' ', '#', '%', '/')));
         string[]? header = Header.Among(rows, start, width, origin)
-            ?? Separator.Split([.. comment], separator).Select(row => row.Fields).FirstOrDefault(names => Header.Fits(names, width));
-        return new(origin, header, [.. rows.Skip(start).Where(row => header is null || !row.Fields.SequenceEqual(header))], width);
+            ?? Separator.Split([.. comment], separator).Select(row => row.Fields)
+                .FirstOrDefault(names => Header.Fits(names, width));
+        return new(
+            origin, header, [.. rows.Skip(start).Where(row => header is null || !row.Fields.SequenceEqual(header))], width);
     }
 
     public string Heading(int column) => column < header?.Length ? header[column] : Invariant($"column {column + 1}");
@@ -86,7 +89,8 @@ internal sealed class Sheet
             $"The columns {List(several)} could each be the {role.Name()}.", "Remove or rename all but one."),
     };
 
-    public string List(IEnumerable<int> columns) => string.Join(", ", columns.Take(8).Select(column => $"\"{Shorten(Heading(column))}\""));
+    public string List(IEnumerable<int> columns) =>
+        string.Join(", ", columns.Take(8).Select(column => $"\"{Shorten(Heading(column))}\""));
 
     /// <summary>The numbers of a column, with NaN where one is missing.</summary>
     public double[] Numbers(int column)
@@ -114,7 +118,8 @@ internal sealed class Sheet
     }
 
     public static InputException NotANumber(Origin origin, Row row, string field) => (origin with { Line = row.Line }).Error(
-        $"\"{Shorten(field)}\" is not a finite number.", "Write it without a unit or a separator of thousands, or start the line with #.");
+        $"\"{Shorten(field)}\" is not a finite number.",
+        "Write it without a unit or a separator of thousands, or start the line with #.");
 
     private static string Shorten(string field) => field.Length > 40 ? field[..40] + "…" : field;
 
@@ -123,13 +128,16 @@ internal sealed class Sheet
 
     /// <summary>Lines spread over the later part of a file, clear of its title.</summary>
     private static List<T> Sample<T>(IReadOnlyList<T> lines) =>
-        [.. Enumerable.Range(0, SampleSize).Select(index => lines.Count / 2 + index * lines.Count / (2 * SampleSize)).Distinct().Select(line => lines[line])];
+        [.. Enumerable.Range(0, SampleSize).Select(index => lines.Count / 2 + index * lines.Count / (2 * SampleSize)).Distinct()
+            .Select(line => lines[line])];
 
     private static bool HoldsNumbers(List<Row> sample, int column) =>
-        sample.Count(row => Numeral.IsNumber(row[column])) > sample.Count(row => !Numeral.IsNumber(row[column]) && !Numeral.IsMissing(row[column]));
+        sample.Select(row => row[column]).Where(field => !Numeral.IsMissing(field))
+            .Sum(field => Numeral.IsNumber(field) ? 1 : -1) > 0;
 
     private static bool IsData(Row row, int[] numeric) =>
-        numeric.Any(column => Numeral.IsNumber(row[column])) && numeric.All(column => Numeral.IsNumber(row[column]) || Numeral.IsMissing(row[column]))
+        numeric.Any(column => Numeral.IsNumber(row[column]))
+        && numeric.All(column => Numeral.IsNumber(row[column]) || Numeral.IsMissing(row[column]))
         && (row.Fields.Length > 1 || numeric is [0]);
 
     /// <summary>1,5 is two integers, unless the header has one name or a second part starts with a zero.</summary>
@@ -138,6 +146,7 @@ internal sealed class Sheet
         var body = rows.SkipWhile(row => !Numeral.IsNumber(row[0])).ToList();
         int start = rows.Count - body.Count;
         return body.All(row => row.Fields.Length <= 2 && !row[0].Contains('.') && row[1].All(char.IsAsciiDigit))
-            && (body.Any(row => row[1] is ['0', _, ..]) || (start > 0 && rows[start - 1].Fields is [var name] && !name.Contains(' ') && ColumnNames.IsKnown(name)));
+            && (body.Any(row => row[1] is ['0', _, ..])
+                || (start > 0 && rows[start - 1].Fields is [var name] && !name.Contains(' ') && ColumnNames.IsKnown(name)));
     }
 }

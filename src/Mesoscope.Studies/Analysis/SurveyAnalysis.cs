@@ -11,7 +11,9 @@ namespace Mesoscope.Studies.Analysis;
 /// <summary>The measurements of a pattern study on a single map. Parts of the map stand in for replicas.</summary>
 internal sealed class SurveyAnalysis
 {
-    /// <summary>Points that come fewer than this to a squared wavelength are the pattern's units themselves, not members of clumps.</summary>
+    /// <summary>
+    /// Points that come fewer than this to a squared wavelength are the pattern's units themselves, not members of clumps.
+    /// </summary>
     private const double FewestInClump = 3;
 
     private readonly Survey survey;
@@ -27,7 +29,9 @@ internal sealed class SurveyAnalysis
         var structureFactor = new StructureFactor(box, ofPoints: census.Points is not null);
         spectrum = new(structureFactor.Shells, census.HasShotNoise, [[structureFactor.Measure(census)]]);
         wavelength = Wavelength.Of(spectrum, _ => 0);
-        phase = census.Individuals > 0 ? Phases.Classify(spectrum, isStable: null, countsIndividuals: census.HasShotNoise) : Phase.Extinct;
+        phase = census.Individuals > 0
+            ? Phases.Classify(spectrum, isStable: null, countsIndividuals: census.HasShotNoise)
+            : Phase.Extinct;
     }
 
     /// <summary>The length over which this map should be smoothed to find its clusters.</summary>
@@ -42,13 +46,15 @@ internal sealed class SurveyAnalysis
         var scatter = Estimate.Mean([.. parts.Select(part => part.Individuals / part.Box.Volume / survey.V)]);
         OrderedDictionary<string, Quantity> quantities = new()
         {
-            ["density"] = Quantity.Of(new(census.Individuals / box.Volume / survey.V - survey.Lift, scatter.Error, scatter.DegreesOfFreedom)),
+            ["density"] = Quantity.Of(
+                new(census.Individuals / box.Volume / survey.V - survey.Lift, scatter.Error, scatter.DegreesOfFreedom)),
             ["wavelength"] = wavelength,
         };
         List<string> notes =
         [
             .. survey.Notes,
-            Invariant($"Errors come from the scatter between {parts.Length} parts of the map; those of the spectrum and the wavelength, from the number of modes."),
+            Invariant($"Errors come from the scatter between {parts.Length} parts of the map; ")
+                + "those of the spectrum and the wavelength, from the number of modes.",
             census.HasShotNoise
                 ? "The shot noise, 1, is subtracted from the spectrum."
                 : "No shot noise is subtracted from the spectrum. If the cells hold numbers of individuals, say --kind counts.",
@@ -75,28 +81,35 @@ internal sealed class SurveyAnalysis
         PairCorrelation whole = new(box, lags), inPart = new(parts[0].Box, lags);
         double[] g = whole.Measure(census);
         double[][] ofParts = Array.ConvertAll(parts, inPart.Measure);
-        tables.AddPairs(name, species, whole.Distances, ring => new(g[ring], Estimate.Mean([.. ofParts.Select(part => part[ring])]).Error));
+        tables.AddPairs(
+            name, species, whole.Distances, ring => new(g[ring], Estimate.Mean([.. ofParts.Select(part => part[ring])]).Error));
     }
 
     /// <returns>Notes on what was taken as a cluster.</returns>
-    private string[] AddStructure(string name, double smoothing, OrderedDictionary<string, Quantity> quantities, PatternTables tables)
+    private string[] AddStructure(
+        string name, double smoothing, OrderedDictionary<string, Quantity> quantities, PatternTables tables)
     {
         bool isClumped = phase == Phase.Patchy || (phase is null
-            && (census.Points is null || census.Individuals / box.Volume * Math.Pow(wavelength.Estimate!.Value, 2) >= FewestInClump));
+            && (census.Points is null
+                || census.Individuals / box.Volume * Math.Pow(wavelength.Estimate!.Value, 2) >= FewestInClump));
         if (!isClumped && census.Points is null)
             return [];
 
         var map = isClumped ? ClusterMap.Of(census, smoothing) : ClusterMap.OfCentres(census.Points!, box);
-        var statistics = new ClusterStatistics([.. ClusterSums.Of(map, PartsPerAxis).Select(part => new[] { part })], map.RingWidth);
-        foreach (var (quantity, value) in statistics.Quantities(box.Volume, (_, _) => 0).Where(each => isClumped || ClusterStatistics.Fractions.Contains(each.Name)))
-            quantities[quantity] = value;
+        var statistics =
+            new ClusterStatistics([.. ClusterSums.Of(map, PartsPerAxis).Select(part => new[] { part })], map.RingWidth);
+        foreach (var (quantity, value) in statistics.Quantities(box.Volume, (_, _) => 0))
+        {
+            if (isClumped || ClusterStatistics.Fractions.Contains(quantity))
+                quantities[quantity] = value;
+        }
         if (quantities.ContainsKey("cluster_size"))
             tables.AddSizes(name, statistics);
         if (quantities.ContainsKey("psi6"))
             tables.AddOrder(name, statistics);
         tables.AddClusters(name, PatternTables.ClusterRows(map));
         return isClumped
-            ? [Invariant($"A cluster is a connected region above the mean density, after smoothing over the length {smoothing:G3}.")]
+            ? [Clusters.Rule(smoothing)]
             : ["The points form no clumps, so the hexagonal order is that of the points themselves."];
     }
 }

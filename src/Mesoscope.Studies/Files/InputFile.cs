@@ -41,5 +41,6 @@ internal static class InputFile
     }
 
     private static InputException TooLarge(Origin origin, int limit) =>
-        origin.Error(Invariant($"The file is larger than the limit of {limit / (double)(1 << 20):G4} MB."), "Give a smaller one.");
+        origin.Error(
+            Invariant($"The file is larger than the limit of {limit / (double)(1 << 20):G4} MB."), "Give a smaller one.");
 }

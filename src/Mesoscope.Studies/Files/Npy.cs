@@ -51,7 +51,8 @@ internal static partial class Npy
         var (shape, count) = ReadShape(header, origin);
         int size = type.Groups["type"].Value[1] - '0';
         if (bytes.Length - start != (long)count * size)
-            throw origin.Error(Invariant($"The header announces {(long)count * size} bytes, and {bytes.Length - start} follow."), Cure);
+            throw origin.Error(
+                Invariant($"The header announces {(long)count * size} bytes, and {bytes.Length - start} follow."), Cure);
 
         var values = new double[count];
         bool isBigEndian = type.Groups["bytes"].Value == ">";
@@ -63,7 +64,8 @@ internal static partial class Npy
                 number.Reverse();
             values[index] = read(number);
         }
-        return new(shape, order.Groups[1].Value == "True" ? FromFortranOrder(shape, values) : values, type.Groups["type"].Value == "f4");
+        return new(
+            shape, order.Groups[1].Value == "True" ? FromFortranOrder(shape, values) : values, type.Groups["type"].Value == "f4");
     }
 
     private static string ReadHeader(ReadOnlySpan<byte> bytes, Origin origin, out int end)
@@ -86,7 +88,8 @@ internal static partial class Npy
             throw origin.Error("The header gives no shape.", Cure);
         double[] sizes = [.. entry.Groups[1].Captures.Select(size => double.Parse(size.ValueSpan, CultureInfo.InvariantCulture))];
         if (sizes.Aggregate(1.0, (count, size) => count * Math.Max(size, 1)) > MostValues)
-            throw origin.Error(Invariant($"The array has more than {MostValues} values."), "Give a part of it, or a coarser one.");
+            throw origin.Error(
+                Invariant($"The array has more than {MostValues} values."), "Give a part of it, or a coarser one.");
         return ([.. sizes.Select(size => (int)size)], (int)sizes.Aggregate(1.0, (count, size) => count * size));
     }
 

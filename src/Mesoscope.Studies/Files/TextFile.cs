@@ -31,7 +31,9 @@ internal static class TextFile
         _ => CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
     };
 
-    /// <summary>In UTF-16 the high byte of a digit or a Latin letter is zero. Data with few such zeros is not text at all.</summary>
+    /// <summary>
+    /// In UTF-16 the high byte of a digit or a Latin letter is zero. Data with few such zeros is not text at all.
+    /// </summary>
     private static Encoding WideEncodingOf(ReadOnlySpan<byte> bytes)
     {
         Span<int> zeros = [0, 0];

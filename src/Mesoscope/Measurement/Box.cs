@@ -2,7 +2,9 @@ using Mesoscope.Models;
 
 namespace Mesoscope.Measurement;
 
-/// <summary>A rectangular region with a corner at the origin, cut into cells. Sites are numbered with x running fastest.</summary>
+/// <summary>
+/// A rectangular region with a corner at the origin, cut into cells. Sites are numbered with x running fastest.
+/// </summary>
 internal sealed class Box(ImmutableArray<double> lengths, ImmutableArray<int> cells, bool isPeriodic)
 {
     public ImmutableArray<double> Lengths => lengths;
@@ -28,6 +30,9 @@ internal sealed class Box(ImmutableArray<double> lengths, ImmutableArray<int> ce
         space.Boundary == Boundary.Periodic);
 
     public double Spacing(int axis) => lengths[axis] / cells[axis];
+
+    /// <summary>The distance in the numbering between neighbours along an axis.</summary>
+    public int Stride(int axis) => axis == 0 ? 1 : Stride(axis - 1) * cells[axis - 1];
 
     /// <summary>The same region with each cell cut into <paramref name="factor"/> along every axis.</summary>
     public Box Refined(int factor) => new(lengths, [.. cells.Select(count => count * factor)], isPeriodic);
@@ -73,7 +78,7 @@ internal sealed class Box(ImmutableArray<double> lengths, ImmutableArray<int> ce
     public void TransformLines(double[] values, int axis, Action<Span<double>> transform)
     {
         // Neighbouring lines share their cache lines, so they are copied out and back together.
-        int count = cells[axis], stride = cells.Take(axis).Aggregate(1, (product, size) => product * size);
+        int count = cells[axis], stride = Stride(axis);
         var lines = new double[Math.Min(stride, 8) * count];
         for (int slab = 0; slab < Sites; slab += stride * count)
         {

@@ -17,7 +17,8 @@ internal sealed record Census(Box Box, double[] Counts, bool HasShotNoise, Point
         if (snapshot is ParticleSnapshot particles)
             return Of(particles.Species[species], box);
         double omega = snapshot.V * snapshot.Space.CellVolume;
-        return new(box, Array.ConvertAll(snapshot.Grid(species), density => density * omega), ((LatticeSnapshot)snapshot).HasShotNoise);
+        return new(
+            box, Array.ConvertAll(snapshot.Grid(species), density => density * omega), ((LatticeSnapshot)snapshot).HasShotNoise);
     }
 
     public static Census Of(PointSet points, Box box)
@@ -40,8 +41,7 @@ internal sealed record Census(Box Box, double[] Counts, bool HasShotNoise, Point
     public Census Part(IReadOnlyList<int> corner, ImmutableArray<int> cells)
     {
         var part = Box.Resized(cells, periodic: false);
-        int[] sites = part.Tabulate(
-            (axis, index) => Box.Cells.Take(axis).Aggregate(corner[axis] + index, (site, count) => site * count), (a, b) => a + b);
+        int[] sites = part.Tabulate((axis, index) => (corner[axis] + index) * Box.Stride(axis), (a, b) => a + b);
         return new(part, Array.ConvertAll(sites, site => Counts[site]), HasShotNoise);
     }
 }

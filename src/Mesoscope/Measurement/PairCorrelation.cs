@@ -23,7 +23,8 @@ internal sealed class PairCorrelation
         int last = Math.Min(lags ?? box.Cells.Min() / 2, LongestLag);
         var padded = box.IsPeriodic
             ? box
-            : box.Resized([.. box.Cells.Select(count => (int)BitOperations.RoundUpToPowerOf2((uint)(count + last + 1)))], periodic: true);
+            : box.Resized(
+                [.. box.Cells.Select(count => (int)BitOperations.RoundUpToPowerOf2((uint)(count + last + 1)))], periodic: true);
         int Lag(int axis, int index) => Math.Min(index, padded.Cells[axis] - index);
         double[] squares = padded.Tabulate((axis, index) => Math.Pow(Lag(axis, index) * box.Spacing(axis), 2), (a, b) => a + b);
         double[] overlaps = padded.Tabulate(
@@ -43,7 +44,7 @@ internal sealed class PairCorrelation
         for (int ring = 0; ring <= last; ring++)
             Distances[ring] /= pairsOfCells[ring];
 
-        paddedSites = box.Tabulate((axis, index) => padded.Cells.Take(axis).Aggregate(index, (site, count) => site * count), (a, b) => a + b);
+        paddedSites = box.Tabulate((axis, index) => index * padded.Stride(axis), (a, b) => a + b);
         (transform, values) = (new(padded), squares);
     }
 

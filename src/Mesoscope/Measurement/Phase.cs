@@ -21,7 +21,9 @@ internal static class Phases
 
         // Patchy: counts in large areas vary twice as much as Poisson counts (S > 1), or as counts in small areas do.
         var shortWaves = samples.BandOf(shells / 2, shells);
-        var reference = countsIndividuals ? new Band(1 + samples.ShotNoise, 1e6) : shortWaves with { Power = 2 * shortWaves.Power };
+        var reference = countsIndividuals
+            ? new Band(1 + samples.ShotNoise, 1e6)
+            : shortWaves with { Power = 2 * shortWaves.Power };
         return PeakTest.LongWavesExceed(samples, reference) ? Phase.Patchy : Phase.Uniform;
     }
 }

@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace Mesoscope.Measurement;
 
-/// <summary>The time average of a quantity. Each replica gives a series of equally spaced samples from the averaging window.</summary>
+/// <summary>
+/// The time average of a quantity. Each replica gives a series of equally spaced samples from the averaging window.
+/// </summary>
 internal static class StationaryMean
 {
     /// <summary>A block is worth this many independent samples, which is twice as many correlation times.</summary>
@@ -11,11 +13,13 @@ internal static class StationaryMean
 
     private const int FewestBlocks = 3, MostBlocks = 32;
 
-    /// <summary>The mean, with its error from the replicas or, for a single one, from blocks. A lone sample has the error NaN.</summary>
+    /// <summary>
+    /// The mean, with its error from the replicas or, for a single one, from blocks. A lone sample has the error NaN.
+    /// </summary>
     public static Estimate Average(IReadOnlyList<double[]> replicas) => replicas switch
     {
         [[var sample]] => new(sample, double.NaN),
-        [var series] => new Estimate(series.Average(), 0).WithErrorOf(Estimate.Mean(Blocks(series, BlocksIn(series)))),
+        [var series] => FromBlocks(series),
         _ => Estimate.Mean([.. replicas.Select(series => series.Average())]),
     };
 
@@ -39,38 +43,45 @@ internal static class StationaryMean
                 : null);
     }
 
-    /// <summary>What a significant change over the averaging window makes of a mean; null if the change is not significant.</summary>
+    /// <summary>
+    /// What a significant change over the averaging window makes of a mean; null if the change is not significant.
+    /// </summary>
     public static Quantity? WithDrift(Estimate mean, Estimate drift, Func<double, double> tolerance)
     {
         double size = Math.Abs(drift.Value), certain = size - drift.Margin;
         if (certain <= 1e-7 * Math.Abs(mean.Value))
             return null;
         double percent = 100 * size / Math.Abs(mean.Value);
-        string change = Invariant($"it {(drift.Value > 0 ? "rises" : "falls")} by {(percent < 10 ? percent : Math.Round(percent)):G3}%");
+        string change =
+            Invariant($"it {(drift.Value > 0 ? "rises" : "falls")} by {(percent < 10 ? percent : Math.Round(percent)):G3}%");
         return certain > tolerance(mean.Value)
             ? Quantity.Undecided($"not yet stationary: {change} over the averaging window; run longer")
             : Quantity.Of(mean.Widen(size / 2), $"{change} over the averaging window, and half of that is added to the error");
     }
 
     /// <summary>
-    /// The series whose mean is Σ numerators / Σ denominators and whose scatter gives that ratio's error to first order, or
-    /// null if the denominators are all zero.
+    /// The series whose mean is Σ numerators / Σ denominators, and whose scatter gives that ratio's error to first order.
     /// </summary>
-    public static double[][]? Ratio<T>(IReadOnlyList<IReadOnlyList<T>> replicas, Func<T, double> numerator, Func<T, double> denominator)
+    public static double[][] Ratio<T>(
+        IReadOnlyList<IReadOnlyList<T>> replicas, Func<T, double> numerator, Func<T, double> denominator)
     {
         double scale = replicas.Average(samples => samples.Average(denominator));
         double ratio = replicas.Average(samples => samples.Average(numerator)) / scale;
-        return scale > 0
-            ? [.. replicas.Select(samples => samples.Select(x => ratio + (numerator(x) - ratio * denominator(x)) / scale).ToArray())]
-            : null;
+        double Linearised(T sample) => ratio + (numerator(sample) - ratio * denominator(sample)) / scale;
+        return [.. replicas.Select(samples => samples.Select(Linearised).ToArray())];
     }
 
-    private static Estimate WithErrorOf(this Estimate value, Estimate other) => new(value.Value, other.Error, other.DegreesOfFreedom);
+    private static Estimate FromBlocks(double[] series)
+    {
+        var ofBlocks = Estimate.Mean(Blocks(series));
+        return new(series.Average(), ofBlocks.Error, ofBlocks.DegreesOfFreedom);
+    }
 
     /// <summary>The change over the whole series, by a straight line.</summary>
     private static double Change(double[] series) => Line(series).Slope * series.Length;
 
-    private static (double Offset, double Slope) Line(double[] series) => Fit.Line(Generate.LinearRange(0, series.Length - 1), series);
+    private static (double Offset, double Slope) Line(double[] series) =>
+        Fit.Line(Generate.LinearRange(0, series.Length - 1), series);
 
     private static double[] Residuals(double[] series)
     {
@@ -78,12 +89,15 @@ internal static class StationaryMean
         return [.. series.Select((value, time) => value - offset - slope * time)];
     }
 
-    /// <summary>The change over one series, and its mean, both with errors from the blocks' scatter about a straight line.</summary>
+    /// <summary>
+    /// The change over one series, and its mean, both with errors from the blocks' scatter about a straight line.
+    /// </summary>
     private static (Estimate Change, Estimate Mean) Trend(double[] series)
     {
-        double[] blocks = Blocks(series, Math.Max(BlocksIn(series), FewestBlocks));
+        double[] blocks = Blocks(series);
         double n = blocks.Length, variance = Residuals(blocks).Sum(residual => residual * residual) / (n - 2);
-        return (new(Change(blocks), Math.Sqrt(12 * n * variance / (n * n - 1)), n - 2), new(series.Average(), Math.Sqrt(variance / n), n - 2));
+        var change = new Estimate(Change(blocks), Math.Sqrt(12 * n * variance / (n * n - 1)), n - 2);
+        return (change, new(series.Average(), Math.Sqrt(variance / n), n - 2));
     }
 
     /// <summary>A run without noise needs no test: it only rises, or only falls.</summary>
@@ -96,9 +110,10 @@ internal static class StationaryMean
     private static int BlocksIn(double[] series) =>
         (int)(series.Length / (BlockWorth * Autocorrelation.Inefficiency([Residuals(series)])));
 
-    private static double[] Blocks(double[] series, int wanted)
+    private static double[] Blocks(double[] series)
     {
-        int count = Math.Min(Math.Clamp(wanted, FewestBlocks, MostBlocks), series.Length);
-        return [.. Enumerable.Range(0, count).Select(block => series[(block * series.Length / count)..((block + 1) * series.Length / count)].Average())];
+        int count = Math.Min(Math.Clamp(BlocksIn(series), FewestBlocks, MostBlocks), series.Length);
+        return [.. Enumerable.Range(0, count)
+            .Select(block => series[(block * series.Length / count)..((block + 1) * series.Length / count)].Average())];
     }
 }

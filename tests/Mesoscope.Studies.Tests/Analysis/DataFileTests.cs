@@ -7,7 +7,8 @@ namespace Mesoscope.Studies.Tests.Analysis;
 
 internal sealed class DataFileTests
 {
-    private static readonly (double X, double Y)[] Points = [.. Enumerable.Range(0, 30).Select(i => (i * 7 % 31 + 0.25, i * i % 17 + 0.5))];
+    private static readonly (double X, double Y)[] Points =
+        [.. Enumerable.Range(0, 30).Select(i => (i * 7 % 31 + 0.25, i * i % 17 + 0.5))];
 
     [TestCase("x,y", "{0},{1}")]
     [TestCase("", "{0},{1}")]
@@ -28,7 +29,8 @@ internal sealed class DataFileTests
     public void PointsAreReadHoweverTheyAreWritten(string header, string row)
     {
         string Comma(double x) => Invariant($"{x}").Replace('.', ',');
-        var rows = Points.Select((point, index) => string.Format(null, row, point.X, point.Y, Comma(point.X), Comma(point.Y), index, index + 1));
+        var rows = Points.Select(
+            (point, index) => string.Format(null, row, point.X, point.Y, Comma(point.X), Comma(point.Y), index, index + 1));
         var read = Read($"{header}\n{string.Join('\n', rows)}", new() { Lengths = [32] }).Survey!.Census.Points!.Coordinates;
         Assert.That(read[0].Zip(read[1]), Is.EqualTo(Points));
     }
@@ -40,7 +42,8 @@ internal sealed class DataFileTests
     [TestCase("\"\",\"V1\",\"V2\",\"V3\",\"V4\",\"V5\",\"V6\",\"V7\",\"V8\",\"V9\"", "\"{1}\",{0}")]
     public void AMatrixIsARasterWithXAlongItsRows(string header, string row)
     {
-        var rows = Enumerable.Range(0, 10).Select(y => string.Format(null, row, string.Join(',', Enumerable.Range(9 * y + 5, 9)), y));
+        var rows =
+            Enumerable.Range(0, 10).Select(y => string.Format(null, row, string.Join(',', Enumerable.Range(9 * y + 5, 9)), y));
         var census = Read($"{header}\n{string.Join('\n', rows)}").Survey!.Census;
         Assert.That(census.Box.Cells, Is.EqualTo(new[] { 9, 10 }));
         Assert.That(census.Counts, Is.EqualTo(Enumerable.Range(5, 90)));
@@ -49,7 +52,8 @@ internal sealed class DataFileTests
     [Test]
     public void RowsOnAGridAreARasterWithItsSpacing()
     {
-        var rows = from x in Enumerable.Range(0, 8) from y in Enumerable.Range(0, 9) select Invariant($"{10 + 2 * x},{y * 2},{x + 8 * y}");
+        var rows = from x in Enumerable.Range(0, 8) from y in Enumerable.Range(0, 9) select Invariant(
+            $"{10 + 2 * x},{y * 2},{x + 8 * y}");
         var census = Read($"x,y,cover\n{string.Join('\n', rows)}").Survey!.Census;
         Assert.That(census.Box.Lengths, Is.EqualTo(new[] { 16, 18 }));
         Assert.That(census.Counts, Is.EqualTo(Enumerable.Range(0, 72).Select(value => 4 * value)));
@@ -58,7 +62,8 @@ internal sealed class DataFileTests
     [TestCase("a,t,rho\n0.1,2,0.25\n0.1,1,0.5\n0.2,1,0.75\n0.2,2,0.5", double.NaN)]
     [TestCase("Time;a = 0,1;a = 0,2\n1;0,5;0,75\n2;0,25;0,5", double.NaN)]
     [TestCase("t,0.1,0.2\n1,0.5,0.75\n2,0.25,0.5", double.NaN)]
-    [TestCase("L,mu,time,density,density_error\n64,0.1,1,0.5,0.01\n64,0.1,2,0.25,0.01\n64,0.2,1,0.75,0.01\n64,0.2,2,0.5,0.01", 0.01)]
+    [TestCase("L,mu,time,density,density_error\n64,0.1,1,0.5,0.01\n64,0.1,2,0.25,0.01\n"
+        + "64,0.2,1,0.75,0.01\n64,0.2,2,0.5,0.01", 0.01)]
     [TestCase("parameters.x,level,species,time,mean,sd,replicas\n0.1,langevin,A,1,0.5,0.02,4\n0.1,langevin,A,2,0.25,0.02,4\n"
         + "0.1,langevin,W,1,9,0,4\n0.2,langevin,A,1,0.75,0.02,4\n0.2,langevin,A,2,0.5,0.02,4", 0.01)]
     public void DecayCurvesAreReadInLongAndInWideForm(string text, double error)
@@ -91,7 +96,8 @@ internal sealed class DataFileTests
         [
             "x,y\n" + string.Join('\n', Points.Select(point => Invariant($"{point.X},{point.Y}"))),
             string.Join('\n', Enumerable.Range(0, 9).Select(y => string.Join(';', Enumerable.Range(y, 9)))),
-            "a t rho error\n" + string.Join('\n', Enumerable.Range(0, 24).Select(i => Invariant($"{i / 8} {1 << i % 8} {1.0 / (1 + i % 8):G3} 0.01"))),
+            "a t rho error\n" + string.Join(
+                '\n', Enumerable.Range(0, 24).Select(i => Invariant($"{i / 8} {1 << i % 8} {1.0 / (1 + i % 8):G3} 0.01"))),
         ];
         int measured = 0;
         for (int trial = 0; trial < 300; trial++)
@@ -102,7 +108,8 @@ internal sealed class DataFileTests
             try
             {
                 var level = DataAnalysis.Of([Read(new(text))], tolerance: 0.05).Point.Levels[0];
-                Assert.That(level.Quantities.Values.Select(quantity => quantity.Estimate?.Value + quantity.Estimate?.Error), Has.None.NaN, new string(text));
+                Assert.That(level.Quantities.Values.Select(
+                    quantity => quantity.Estimate?.Value + quantity.Estimate?.Error), Has.None.NaN, new string(text));
                 measured++;
             }
             catch (InputException error)
@@ -113,5 +120,6 @@ internal sealed class DataFileTests
         Assert.That(measured, Is.InRange(30, 270));
     }
 
-    private static DataFile Read(string text, AnalysisOptions? options = null) => DataFile.Of(Encoding.UTF8.GetBytes(text), "data", options ?? new());
+    private static DataFile Read(string text, AnalysisOptions? options = null) =>
+        DataFile.Of(Encoding.UTF8.GetBytes(text), "data", options ?? new());
 }

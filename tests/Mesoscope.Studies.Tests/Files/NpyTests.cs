@@ -14,7 +14,8 @@ internal sealed class NpyTests
         Gen.Select(Gen.Int[0, 5].Array[0, 4], Gen.Bool).Holds(sample =>
         {
             var (shape, isSingle) = sample;
-            double[] values = [.. Enumerable.Range(0, shape.Aggregate(1, (count, size) => count * size)).Select(i => i / 4.0 - 3)];
+            double[] values =
+                [.. Enumerable.Range(0, shape.Aggregate(1, (count, size) => count * size)).Select(i => i / 4.0 - 3)];
             var read = Npy.Decode(Written(new([.. shape], values, isSingle)), default);
             return read.Shape.SequenceEqual(shape) && read.Values.SequenceEqual(values) && read.IsSingle == isSingle;
         }, 100);
@@ -32,11 +33,13 @@ internal sealed class NpyTests
     [TestCase(">f4", "3FC00000", 1.5)]
     [TestCase(">f8", "3FF8000000000000", 1.5)]
     public void EveryCommonNumberTypeIsRead(string type, string hex, double value) =>
-        Assert.That(Npy.Decode(FileOf(type, "False", "1,", Convert.FromHexString(hex)), default).Values, Is.EqualTo(new[] { value }));
+        Assert.That(
+            Npy.Decode(FileOf(type, "False", "1,", Convert.FromHexString(hex)), default).Values, Is.EqualTo(new[] { value }));
 
     [Test]
     public void FortranOrderIsTransposed() =>
-        Assert.That(Npy.Decode(FileOf("|u1", "True", "2, 3", [1, 4, 2, 5, 3, 6]), default).Values, Is.EqualTo(new[] { 1, 2, 3, 4, 5, 6 }));
+        Assert.That(Npy.Decode(FileOf("|u1", "True", "2, 3", [1, 4, 2, 5, 3, 6]), default).Values, Is.EqualTo(
+            new[] { 1, 2, 3, 4, 5, 6 }));
 
     [TestCase("<f8", "99999999999, 99999999999", "more than")]
     [TestCase("<f8", "0, 99999999999", "more than")]

@@ -22,7 +22,8 @@ internal sealed class TextFileTests
     {
         var bytes = new byte[4096];
         new Random(1).NextBytes(bytes);
-        Assert.That(() => TextFile.Decode(bytes, default), Throws.TypeOf<InputException>().With.Message.Contains("not a text file"));
+        Assert.That(
+            () => TextFile.Decode(bytes, default), Throws.TypeOf<InputException>().With.Message.Contains("not a text file"));
     }
 
     [Test]

@@ -19,11 +19,14 @@ internal sealed class PairCorrelationTests
             var rings =
                 from a in Enumerable.Range(0, box.Sites)
                 from b in Enumerable.Range(0, box.Sites)
-                let distance = Math.Sqrt(box.Axes.Sum(axis => Math.Pow(box.Separation(indices[a][axis] - indices[b][axis], axis), 2)))
-                group (census.Counts[a] - mean) * (census.Counts[b] - mean) - (a == b ? census.Counts[a] : 0) by (int)Math.Round(distance);
+                let distance =
+                    Math.Sqrt(box.Axes.Sum(axis => Math.Pow(box.Separation(indices[a][axis] - indices[b][axis], axis), 2)))
+                group (census.Counts[a] - mean) * (census.Counts[b] - mean) - (a == b ? census.Counts[a] : 0) by (int)Math.Round(
+                    distance);
             Assert.That(
                 measured,
-                Is.EqualTo(rings.OrderBy(ring => ring.Key).Take(measured.Length).Select(ring => 1 + ring.Average() / (mean * mean))).Within(1e-9));
+                Is.EqualTo(rings.OrderBy(ring => ring.Key).Take(measured.Length)
+                    .Select(ring => 1 + ring.Average() / (mean * mean))).Within(1e-9));
         }, 40);
 
     [Test]
@@ -33,7 +36,8 @@ internal sealed class PairCorrelationTests
         double[] field = [.. Enumerable.Range(0, 16).Select(site => 3 + 2 * double.CosPi(site / 4.0))];
         var pairs = new PairCorrelation(box);
         double[][] drawn = [.. Enumerable.Range(0, 2000).Select(_ => pairs.Measure(
-            new(box, [.. field.Select(mean => (double)Enumerable.Range(0, 500).Count(_ => random.NextUniform() < mean / 500))], true)))];
+            new(box, [.. field.Select(
+                mean => (double)Enumerable.Range(0, 500).Count(_ => random.NextUniform() < mean / 500))], true)))];
         double[] exact = [.. pairs.Distances.Select(r => 1 + 2.0 / 9 * double.CosPi(r / 4))];
 
         Assert.That(pairs.Measure(new(box, field, HasShotNoise: false)), Is.EqualTo(exact).Within(1e-12));

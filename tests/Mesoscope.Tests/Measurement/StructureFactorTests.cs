@@ -29,7 +29,8 @@ internal sealed class StructureFactorTests
     {
         var space = new Space(1, 10, cells, boundary);
         double[] densities = [.. Enumerable.Range(0, cells).Select(site => 2 + double.CosPi(0.6 * space.Centre(site, 0)))];
-        var samples = Samples.SpectraOf(Census.Of(new LatticeSnapshot(space, V: 3, [densities], HasShotNoise: false), 0, Box.Of(space)));
+        var samples =
+            Samples.SpectraOf(Census.Of(new LatticeSnapshot(space, V: 3, [densities], HasShotNoise: false), 0, Box.Of(space)));
 
         // |δn_k|² / N = (V L / 2)² / (2 V L).
         double[] expected = [.. Enumerable.Range(1, cells / 2).Select(mode => mode == 3 ? 3.75 : 0)];
@@ -43,7 +44,8 @@ internal sealed class StructureFactorTests
         var points = Samples.Offspring(Samples.Poisson(box, 20, random), box, each: 200, spread: 0.5, random);
         var samples = Samples.SpectraOf(Census.Of(points, box));
         double[] direct = [.. samples.Shells.Wavenumbers.Select(k =>
-            Math.Pow(points.Coordinates[0].Aggregate(Complex.Zero, (sum, x) => sum + Complex.FromPolarCoordinates(1, k * x)).Magnitude, 2)
+            Math.Pow(points.Coordinates[0].Aggregate(
+                Complex.Zero, (sum, x) => sum + Complex.FromPolarCoordinates(1, k * x)).Magnitude, 2)
                 / points.Count - 1)];
 
         // The nearest alias of mode m has the relative amplitude (m / (128 − m))², and beats against the mode.
@@ -62,7 +64,8 @@ internal sealed class StructureFactorTests
         foreach (int each in new[] { 1, 2 })
         {
             var samples = Samples.SpectraOf([.. Enumerable.Range(0, 40)
-                .Select(_ => Census.Of(Samples.Offspring(Samples.Poisson(box, 300, random), box, each, spread: 0, random), box))]);
+                .Select(_ => Census.Of(
+                    Samples.Offspring(Samples.Poisson(box, 300, random), box, each, spread: 0, random), box))]);
             int half = samples.Shells.Count / 2;
             foreach (var band in new[] { samples.BandOf(0, half), samples.BandOf(half, samples.Shells.Count) })
                 Assert.That(band.Power - 1, Is.EqualTo(each - 1).Within(4 * band.Error));

@@ -13,8 +13,10 @@ internal sealed class StructureTests
         var (points, box) = Samples.Triangular(12, 14, isPeriodic);
         var map = ClusterMap.OfCentres(points, box);
         var measures = Measures(map);
-        Assert.That(new[] { measures["psi6"].Value, measures["five_fold"].Value, measures["seven_fold"].Value }, Is.EqualTo(new[] { 1.0, 0, 0 }).Within(1e-6));
-        Assert.That(Statistics(map).HexagonalCorrelation().Select(ring => ring.G6.Value), Is.Not.Empty.And.All.EqualTo(1).Within(1e-6));
+        Assert.That(new[] { measures["psi6"].Value, measures["five_fold"].Value, measures["seven_fold"].Value }, Is.EqualTo(
+            new[] { 1.0, 0, 0 }).Within(1e-6));
+        Assert.That(
+            Statistics(map).HexagonalCorrelation().Select(ring => ring.G6.Value), Is.Not.Empty.And.All.EqualTo(1).Within(1e-6));
         Assert.That(map.Order.Count(order => order is not null), isPeriodic ? Is.EqualTo(168) : Is.InRange(80, 120));
     }
 
@@ -67,7 +69,8 @@ internal sealed class StructureTests
         var defects = map.Clusters.Zip(map.Order).Where(each => each.Second is { Neighbours: not 6 }).ToArray();
 
         Assert.That(defects.Select(each => each.Second!.Value.Neighbours), Is.EquivalentTo(new[] { 5, 7 }));
-        Assert.That(double.Hypot(defects[0].First.X - defects[1].First.X, defects[0].First.Y - defects[1].First.Y), Is.LessThan(1.5));
+        Assert.That(
+            double.Hypot(defects[0].First.X - defects[1].First.X, defects[0].First.Y - defects[1].First.Y), Is.LessThan(1.5));
     }
 
     [Test]
@@ -79,9 +82,11 @@ internal sealed class StructureTests
 
         Assert.That(map.Clusters.Select(cluster => cluster.Size), Has.Exactly(80).Items.And.All.InRange(48, 50));
         foreach (var (x, y) in centres.Coordinates[0].Zip(centres.Coordinates[1]))
-            Assert.That(map.Clusters.Min(found => double.Hypot(box.Separation(found.X - x, 0), box.Separation(found.Y - y, 1))), Is.LessThan(0.05));
+            Assert.That(map.Clusters.Min(
+                found => double.Hypot(box.Separation(found.X - x, 0), box.Separation(found.Y - y, 1))), Is.LessThan(0.05));
         Assert.That(Measures(map)["psi6"].Value, Is.GreaterThan(0.98));
-        Assert.That(Statistics(map).SizeDistribution().Select(bin => (bin.Size, bin.Share.Value)), Is.EqualTo(new[] { (32.0, 1.0) }));
+        Assert.That(
+            Statistics(map).SizeDistribution().Select(bin => (bin.Size, bin.Share.Value)), Is.EqualTo(new[] { (32.0, 1.0) }));
     }
 
     [Test]
@@ -90,7 +95,8 @@ internal sealed class StructureTests
         // Squares of 4 × 4 cells, one in every 100 cells, seen through a window at each possible offset.
         var box = Samples.UnitCells(false, 35, 35);
         double Found(int offset) => Clusters.Find(
-            new(box, box.Tabulate((axis, index) => (index + (axis == 0 ? offset : offset / 10)) % 10 < 4 ? 1.0 : 0, (a, b) => a * b), false),
+            new(box, box.Tabulate(
+                (axis, index) => (index + (axis == 0 ? offset : offset / 10)) % 10 < 4 ? 1.0 : 0, (a, b) => a * b), false),
             smoothing: 0.1).Sum(cluster => cluster.Weight);
         Assert.That(Enumerable.Range(0, 100).Average(Found), Is.EqualTo(35 * 35 / 100.0).Within(1e-9));
     }
@@ -99,7 +105,8 @@ internal sealed class StructureTests
     public void StripesHaveNoCentresAndAFlatFieldNoClusters()
     {
         var box = Samples.UnitCells(true, 40, 40);
-        var stripes = ClusterMap.Of(new(box, box.Tabulate((axis, index) => axis == 0 ? 2 + double.CosPi(index / 4.0) : 1, (a, b) => a * b), false), 1);
+        var stripes = ClusterMap.Of(
+            new(box, box.Tabulate((axis, index) => axis == 0 ? 2 + double.CosPi(index / 4.0) : 1, (a, b) => a * b), false), 1);
         Assert.That(stripes.Clusters.Select(cluster => cluster.Spans), Has.Exactly(5).Items.And.All.True);
         Assert.That(stripes.Order, Is.All.Null);
         Assert.That(ClusterMap.Of(new(box, [.. Enumerable.Repeat(0.1, 1600)], false), 1).Clusters, Is.Empty);
@@ -112,7 +119,8 @@ internal sealed class StructureTests
         Assert.That(ClusterMap.OfCentres(points, Samples.UnitCells(false, 10, 10)).Order, Has.Count.EqualTo(200));
     }
 
-    private static ClusterStatistics Statistics(ClusterMap map) => new([.. ClusterSums.Of(map, parts: 4).Select(part => new[] { part })], map.RingWidth);
+    private static ClusterStatistics Statistics(ClusterMap map) =>
+        new([.. ClusterSums.Of(map, parts: 4).Select(part => new[] { part })], map.RingWidth);
 
     private static Dictionary<string, Estimate> Measures(ClusterMap map) =>
         Statistics(map).Quantities(map.Box.Volume, (_, _) => 0).ToDictionary(each => each.Name, each => each.Value.Estimate!);

@@ -58,7 +58,8 @@ internal sealed class WavelengthTests
     public void RandomClumpsArePatchyWithoutAWavelength()
     {
         var (box, random) = (Samples.UnitCells(true, 64, 64), new RandomStream(1));
-        var samples = Samples.SpectraOf(Census.Of(Samples.Offspring(Samples.Poisson(box, 100, random), box, 20, spread: 1, random), box));
+        var samples =
+            Samples.SpectraOf(Census.Of(Samples.Offspring(Samples.Poisson(box, 100, random), box, 20, spread: 1, random), box));
         Assert.That(Phases.Classify(samples, isStable: true, countsIndividuals: true), Is.EqualTo(Phase.Patchy));
     }
 
@@ -83,9 +84,11 @@ internal sealed class WavelengthTests
     public void AWaveBetweenTheShellsHasItsOwnWavelength(bool isPeriodic, double across, double up, double accuracy)
     {
         var box = Samples.UnitCells(isPeriodic, 60, 60);
-        double[] counts = [.. Enumerable.Range(0, 3600).Select(site => 2 + Math.Cos(1 + Math.Tau * (across * (site % 60) + up * (site / 60)) / 60))];
+        double[] counts = [.. Enumerable.Range(0, 3600)
+            .Select(site => 2 + Math.Cos(1 + Math.Tau * (across * (site % 60) + up * (site / 60)) / 60))];
         double exact = 60 / double.Hypot(across, up);
-        Assert.That(Measure(Samples.SpectraOf(new Census(box, counts, false))).Estimate!.Value, Is.EqualTo(exact).Within(accuracy * exact));
+        Assert.That(Measure(Samples.SpectraOf(new Census(box, counts, false))).Estimate!.Value, Is.EqualTo(exact)
+            .Within(accuracy * exact));
     }
 
     [Test]
@@ -102,9 +105,11 @@ internal sealed class WavelengthTests
     {
         var shells = ShellsOf([512]);
         Spectrum At(int frame) =>
-            new(1e4, [.. shells.Wavenumbers.Select(k => Math.Exp(-Math.Pow((k - 1 + 0.02 * frame) / 0.05, 2)))], new double[shells.Count]);
+            new(1e4, [.. shells.Wavenumbers.Select(k => Math.Exp(-Math.Pow((k - 1 + 0.02 * frame) / 0.05, 2)))],
+                new double[shells.Count]);
         Spectrum[] frames = [.. Enumerable.Range(0, 20).Select(At)];
-        Assert.That(Measure(new(shells, hasShotNoise: false, [frames, frames, frames, frames])).Reason, Does.StartWith("not yet stationary: it rises"));
+        Assert.That(Measure(new(shells, hasShotNoise: false, [frames, frames, frames, frames])).Reason, Does.StartWith(
+            "not yet stationary: it rises"));
     }
 
     [TestCase(1, 48, 256)]
@@ -118,7 +123,8 @@ internal sealed class WavelengthTests
         double exact = 2 * Math.PI / Math.Sqrt(Math.Log(8 / 0.3) / 8);
         var (shells, random) = (ShellsOf(cells), new RandomStream(1));
         Estimate[] found = [.. Enumerable.Range(0, 100)
-            .Select(_ => Measure(Samples.GaussianField(shells, S, _ => 0.5, replicas, frames, random)).Estimate).OfType<Estimate>()];
+            .Select(_ => Measure(
+                Samples.GaussianField(shells, S, _ => 0.5, replicas, frames, random)).Estimate).OfType<Estimate>()];
         int missed = found.Count(wavelength => Math.Abs(wavelength.Value - exact) > wavelength.Margin);
 
         Assert.That(found, Has.Length.GreaterThanOrEqualTo(90));
@@ -136,5 +142,6 @@ internal sealed class WavelengthTests
         let shells = ShellsOf(data.Value.Cells)
         let random = new RandomStream(RandomStream.Derive(1, spectrum.Key + data.Key))
         select ($"{spectrum.Key}, {data.Key}", Enumerable.Range(0, trials).Count(_ => PeakTest.Find(
-            Samples.GaussianField(shells, spectrum.Value, data.Value.Memory, data.Value.Replicas, data.Value.Frames, random)) is not null));
+            Samples.GaussianField(
+                shells, spectrum.Value, data.Value.Memory, data.Value.Replicas, data.Value.Frames, random)) is not null));
 }

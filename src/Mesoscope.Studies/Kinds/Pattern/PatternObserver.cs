@@ -9,7 +9,9 @@ using Mesoscope.Studies.Jobs;
 
 namespace Mesoscope.Studies.Kinds.Pattern;
 
-/// <summary>Measures the snapshots of one replica of a pattern study. It keeps no state of its own, so it needs no checkpoint.</summary>
+/// <summary>
+/// Measures the snapshots of one replica of a pattern study. It keeps no state of its own, so it needs no checkpoint.
+/// </summary>
 internal sealed class PatternObserver(Experiment experiment, JobKey key)
 {
     /// <summary>The array with x, y, size and neighbours of each cluster in the first replica's last snapshot.</summary>
@@ -19,7 +21,9 @@ internal sealed class PatternObserver(Experiment experiment, JobKey key)
 
     public static IJob Job(Experiment experiment, JobKey key, int threads) => new TrajectoryJob(
         experiment, key, threads, new PatternObserver(experiment, key).Observe,
-        key.Level == Level.Deterministic ? Perturbation.Apply(experiment.Setup, RandomStream.Derive(experiment.SeedOf(key), "start")) : null);
+        key.Level == Level.Deterministic
+            ? Perturbation.Apply(experiment.Setup, RandomStream.Derive(experiment.SeedOf(key), "start"))
+            : null);
 
     private void Observe(int sample, ISimulation simulation, JobOutput output)
     {
@@ -44,7 +48,9 @@ internal sealed class PatternObserver(Experiment experiment, JobKey key)
             output.Arrays[LastClusters] = [.. PatternTables.ClusterRows(map).SelectMany(row => row)];
     }
 
-    /// <summary>Individuals correspond to Poisson samples of the minimal Langevin field, so its clusters are sought in such a sample.</summary>
+    /// <summary>
+    /// Individuals correspond to Poisson samples of the minimal Langevin field, so its clusters are sought in such a sample.
+    /// </summary>
     private Census AsIndividuals(Census census, int sample)
     {
         if (key.Level != Level.Langevin || experiment.Setup.Model.Reactions.IsEmpty)

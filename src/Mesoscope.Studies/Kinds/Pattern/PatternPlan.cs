@@ -24,7 +24,8 @@ internal sealed class PatternPlan
         pairCorrelation = new(() => new(Box));
 
         double[] times = Trajectory.Times(experiment, level);
-        Window = [.. Enumerable.Range(1, times.Length - 1).Where(sample => times[sample] >= experiment.Study.Discard * times[^1])];
+        Window =
+            [.. Enumerable.Range(1, times.Length - 1).Where(sample => times[sample] >= experiment.Study.Discard * times[^1])];
 
         // Measuring stays cheap beside simulating: a large lattice is looked at less often, since each look tells more.
         Spectra = space.Sites > 1 ? Thin(Math.Max(32, Math.Min((1 << 21) / Box.Sites, (1 << 17) / Box.Cells[0]))) : [];
@@ -66,7 +67,8 @@ internal sealed class PatternPlan
     private static int Refinement(Model model, Space space)
     {
         double finest = model.Kernels().Select(kernel => kernel.Radius / 2).Append(space.Spacing).Min();
-        return (int)Math.Clamp(Math.Min(Math.Ceiling(space.Spacing / finest - 1e-9), Math.Pow((1 << 20) / (double)space.Sites, 1.0 / space.Dimensions)), 1, 1 << 20);
+        double affordable = Math.Pow((1 << 20) / (double)space.Sites, 1.0 / space.Dimensions);
+        return (int)Math.Max(1, Math.Min(Math.Ceiling(space.Spacing / finest - 1e-9), affordable));
     }
 
     /// <summary>The wavelength that the model is expected to show; 0 if it has no length of its own.</summary>
@@ -76,5 +78,6 @@ internal sealed class PatternPlan
             : model.Kernels().Select(kernel => kernel.Radius).DefaultIfEmpty().Min();
 
     /// <summary>At most so many samples of the window, equally spaced and ending with its last.</summary>
-    private int[] Thin(int most) => [.. Window.Where((_, index) => (Window.Length - 1 - index) % ((Window.Length - 1) / most + 1) == 0)];
+    private int[] Thin(int most) =>
+        [.. Window.Where((_, index) => (Window.Length - 1 - index) % ((Window.Length - 1) / most + 1) == 0)];
 }

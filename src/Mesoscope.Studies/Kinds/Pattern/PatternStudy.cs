@@ -11,7 +11,8 @@ internal sealed class PatternStudy(Experiment experiment) : IStudy
 {
     public const string Task = "pattern";
 
-    public IEnumerable<Round> Plan(Func<JobKey, JobOutput> outputOf) => [new("Forming patterns", [.. experiment.Levels.SelectMany(Keys)])];
+    public IEnumerable<Round> Plan(Func<JobKey, JobOutput> outputOf) =>
+        [new("Forming patterns", [.. experiment.Levels.SelectMany(Keys)])];
 
     public Findings Conclude(Func<JobKey, JobOutput> outputOf)
     {
@@ -28,14 +29,19 @@ internal sealed class PatternStudy(Experiment experiment) : IStudy
             ensembles.SelectMany(ensemble => ensemble.Snapshots).ToDictionary());
     }
 
-    /// <summary>Whether no wave grows on the uniform state. Null if there is no such state, or if it is unstable as a whole.</summary>
-    private bool? IsStable(Level level) =>
-        LinearTheory.Of(experiment.Setup.Model, experiment.Setup.Space, fromReactions: level is Level.Individual or Level.FullLangevin) switch
+    /// <summary>
+    /// Whether no wave grows on the uniform state. Null if there is no such state, or if it is unstable as a whole.
+    /// </summary>
+    private bool? IsStable(Level level)
+    {
+        bool fromReactions = level is Level.Individual or Level.FullLangevin;
+        return LinearTheory.Of(experiment.Setup.Model, experiment.Setup.Space, fromReactions) switch
         {
             { IsStable: true } => true,
             { FastestWave.Height: > 0 } => false,
             _ => null,
         };
+    }
 
     /// <summary>Deterministic replicas differ by their perturbations, which a well-mixed system does not have.</summary>
     private IEnumerable<JobKey> Keys(Level level) =>

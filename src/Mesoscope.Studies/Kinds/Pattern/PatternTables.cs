@@ -22,7 +22,8 @@ internal sealed class PatternTables
     private Table[] All => [spectrum, pairs, sizes, hexagonal, clusters];
 
     /// <summary>x, y, size and the number of neighbours, or NaN, of each cluster that has a centre.</summary>
-    public static IEnumerable<double[]> ClusterRows(ClusterMap map) => map.Clusters.Zip(map.Order).Where(each => !each.First.Spans)
+    public static IEnumerable<double[]> ClusterRows(ClusterMap map) => map.Clusters.Zip(map.Order)
+        .Where(each => !each.First.Spans)
         .Select(each => new[] { each.First.X, each.First.Y, each.First.Size, each.Second?.Neighbours ?? double.NaN });
 
     public void AddSpectrum(string level, string species, SpectrumSamples samples)

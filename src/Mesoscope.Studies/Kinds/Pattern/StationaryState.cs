@@ -13,7 +13,8 @@ namespace Mesoscope.Studies.Kinds.Pattern;
 /// <summary>What the replicas of one level of a pattern study show.</summary>
 /// <param name="isStable">Whether the deterministic uniform state is linearly stable, if the theory can tell.</param>
 /// <param name="tables">Takes the level's rows.</param>
-internal sealed class StationaryState(Experiment experiment, Ensemble ensemble, Trajectory[] replicas, bool? isStable, PatternTables tables)
+internal sealed class StationaryState(
+    Experiment experiment, Ensemble ensemble, Trajectory[] replicas, bool? isStable, PatternTables tables)
 {
     private readonly PatternPlan plan = new(experiment, ensemble.Level);
     private readonly Model model = experiment.Setup.Model;
@@ -37,7 +38,8 @@ internal sealed class StationaryState(Experiment experiment, Ensemble ensemble, 
         Trajectory[] survivors = [.. replicas.Where(replica => !HasDiedOut(replica, Model.OrderParameter))];
         if (survivors.Length > 0 && survivors.Length < replicas.Length)
             notes.Add($"Averages are over the {survivors.Length} of {replicas.Length} replicas that survived.");
-        Quantities[] species = [.. model.Species.Select((_, index) => Measure(survivors.Length > 0 ? survivors : replicas, index))];
+        Quantities[] species =
+            [.. model.Species.Select((_, index) => Measure(survivors.Length > 0 ? survivors : replicas, index))];
         if (survivors.Length == 0)
         {
             phase = Phase.Extinct;
@@ -61,7 +63,9 @@ internal sealed class StationaryState(Experiment experiment, Ensemble ensemble, 
     private Quantities Answer(Quantity density, Quantity wavelength) =>
         IsSpatial ? new() { ["density"] = density, ["wavelength"] = wavelength } : new() { ["density"] = density };
 
-    /// <summary>A field may fade for ever. It has died out once it is down to a millionth of its highest and to less than one individual.</summary>
+    /// <summary>
+    /// A field may fade for ever. It has died out once it is down to a millionth of its highest and to less than one individual.
+    /// </summary>
     private bool HasDiedOut(Trajectory replica, int species)
     {
         double[] density = replica.Density(species);
@@ -75,14 +79,17 @@ internal sealed class StationaryState(Experiment experiment, Ensemble ensemble, 
             return Answer(Quantity.Of(new(0, 0), "died out"), Quantity.Absent("died out"));
 
         var density = StationaryMean.Of(
-            [.. runs.Select(run => Array.ConvertAll(plan.Window, sample => run.Density(species)[sample]))], mean => Tolerance("density", mean));
+            [.. runs.Select(run => Array.ConvertAll(plan.Window, sample => run.Density(species)[sample]))],
+            mean => Tolerance("density", mean));
         if (!IsSpatial)
             return new() { ["density"] = density };
 
         string name = model.Species[species].Name;
-        var spectra = new SpectrumSamples(plan.StructureFactor.Shells, plan.HasShotNoise, [.. runs.Select(run =>
-            Array.ConvertAll(plan.Spectra, sample => Spectrum.FromRow(run.Output.Arrays[PatternPlan.SpectrumName(species, sample)])))]);
-        double[][][] pairs = [.. runs.Select(run => Array.ConvertAll(plan.Pairs, sample => run.Output.Arrays[PatternPlan.PairsName(species, sample)]))];
+        var spectra = new SpectrumSamples(
+            plan.StructureFactor.Shells,
+            plan.HasShotNoise,
+            Recorded(runs, plan.Spectra, sample => PatternPlan.SpectrumName(species, sample), Spectrum.FromRow));
+        double[][][] pairs = Recorded(runs, plan.Pairs, sample => PatternPlan.PairsName(species, sample), g => g);
         tables.AddSpectrum(level, name, spectra);
         tables.AddPairs(level, name, plan.PairCorrelation.Distances, ring =>
             StationaryMean.Average([.. pairs.Select(frames => Array.ConvertAll(frames, g => g[ring]))]));
@@ -97,8 +104,9 @@ internal sealed class StationaryState(Experiment experiment, Ensemble ensemble, 
     {
         if (IsDeterministic && !Perturbation.HasGrown(spectra, plan.Box.Sites))
         {
+            const string Unstable = "the uniform state is unstable, but the perturbation has not grown: run longer, or larger";
             return isStable == false && !spectra.IsFlat
-                ? (Quantity.Undecided("the perturbation has not grown, though the uniform state is unstable: run longer, or in a larger box"), null)
+                ? (Quantity.Undecided(Unstable), null)
                 : (Quantity.Absent("no peak: the perturbation did not grow"), Phase.Uniform);
         }
         var wavelength = Wavelength.Of(spectra, mean => Tolerance("wavelength", mean));
@@ -108,21 +116,25 @@ internal sealed class StationaryState(Experiment experiment, Ensemble ensemble, 
     private void MeasureClusters(Trajectory[] runs, Quantities quantities)
     {
         var statistics = new ClusterStatistics(
-            [.. runs.Select(run => Array.ConvertAll(plan.Clusters, sample => new ClusterSums(run.Output.Arrays[PatternPlan.ClustersName(sample)])))],
+            Recorded(runs, plan.Clusters, PatternPlan.ClustersName, row => new ClusterSums(row)),
             ClusterMap.RingWidthFor(plan.Smoothing));
         foreach (var (name, value) in statistics.Quantities(plan.Box.Volume, Tolerance))
             quantities[name] = value;
         if (statistics.Spanning(plan.Box.Volume) > 0)
-            notes.Add("In some snapshots a cluster reaches across the box. Those have no hexagonal order, and cluster sizes depend on the box.");
+            notes.Add("In some snapshots a cluster spans the box. They have no hexagonal order, and sizes depend on the box.");
         if (!quantities.ContainsKey("cluster_size"))
             return;
 
-        notes.Add(Invariant($"A cluster is a connected region above the mean density, after smoothing over the length {plan.Smoothing:G3}."));
+        notes.Add(Clusters.Rule(plan.Smoothing));
         tables.AddSizes(level, statistics);
         tables.AddClusters(level, replicas[0].Output.Arrays[PatternObserver.LastClusters].Chunk(4));
         if (quantities.ContainsKey("psi6"))
             tables.AddOrder(level, statistics);
     }
+
+    /// <summary>What each run recorded under a name at each of some samples.</summary>
+    private static T[][] Recorded<T>(Trajectory[] runs, int[] samples, Func<int, string> name, Func<double[], T> read) =>
+        Array.ConvertAll(runs, run => Array.ConvertAll(samples, sample => read(run.Output.Arrays[name(sample)])));
 
     private IEnumerable<string> MethodNotes()
     {
@@ -136,5 +148,7 @@ internal sealed class StationaryState(Experiment experiment, Ensemble ensemble, 
 
     /// <summary>The change in a quantity that would matter to its verdict.</summary>
     private double Tolerance(string quantity, double value) =>
-        experiment.Tolerances.For(quantity) is var tolerance && tolerance.IsAbsolute ? tolerance.Size : tolerance.Size * Math.Abs(value);
+        experiment.Tolerances.For(quantity) is var tolerance && tolerance.IsAbsolute
+            ? tolerance.Size
+            : tolerance.Size * Math.Abs(value);
 }

@@ -26,7 +26,8 @@ internal sealed class ModeTransform(Box box)
     {
         private readonly RealFourier fourier = new(count);
         private readonly Complex[] twiddles =
-            [.. Enumerable.Range(0, count / 2 + 1).Select(n => Complex.FromPolarCoordinates(Math.Sqrt(2.0 / count), -Math.PI * n / (2 * count)))];
+            [.. Enumerable.Range(0, count / 2 + 1)
+                .Select(n => Complex.FromPolarCoordinates(Math.Sqrt(2.0 / count), -Math.PI * n / (2 * count)))];
 
         public void Hartley(Span<double> line)
         {
@@ -35,7 +36,10 @@ internal sealed class ModeTransform(Box box)
             double scale = 1 / Math.Sqrt(count);
             line[0] = scale * spectrum[0].Real;
             for (int n = 1; n <= count / 2; n++)
-                (line[n], line[count - n]) = (scale * (spectrum[n].Real - spectrum[n].Imaginary), scale * (spectrum[n].Real + spectrum[n].Imaginary));
+            {
+                var wave = scale * spectrum[n];
+                (line[n], line[count - n]) = (wave.Real - wave.Imaginary, wave.Real + wave.Imaginary);
+            }
         }
 
         public void Cosine(Span<double> line)

@@ -53,11 +53,14 @@ internal static class PeakTest
             .All(from => samples.BandOf(from, Math.Min(2 * from, count)).Bound(0.95) - samples.ShotNoise < 1.5 * longest);
     }
 
-    /// <summary>Whether the power of the long waves, in some range from the longest on, significantly exceeds a given one.</summary>
+    /// <summary>
+    /// Whether the power of the long waves, in some range from the longest on, significantly exceeds a given one.
+    /// </summary>
     public static bool LongWavesExceed(SpectrumSamples samples, Band reference)
     {
         int[] ends = [.. Octaves(Math.Max(2, samples.Shells.Count / 2))];
-        return !samples.IsFlat && ends.Any(end => samples.BandOf(0, end).ChanceOfExceeding(reference) < Significance / ends.Length);
+        return !samples.IsFlat
+            && ends.Any(end => samples.BandOf(0, end).ChanceOfExceeding(reference) < Significance / ends.Length);
     }
 
     private static IEnumerable<int> Octaves(int end)
@@ -66,7 +69,9 @@ internal static class PeakTest
             yield return size;
     }
 
-    /// <summary>Ranges of every doubling width that overlap by half, weighted to give each octave and each width the same share.</summary>
+    /// <summary>
+    /// Ranges of every doubling width that overlap by half, weighted to give each octave and each width the same share.
+    /// </summary>
     private static IEnumerable<(int From, int To, double Weight)> Windows(int shells)
     {
         foreach (int width in Octaves(shells))
@@ -80,7 +85,8 @@ internal static class PeakTest
     /// <summary>The lowest power among those flanks that lie significantly below the band, or null.</summary>
     private static double? FlankBelow(SpectrumSamples samples, Band band, double level, params (int From, int To)[] ranges)
     {
-        Band[] flanks = [.. ranges.Where(range => range.To > range.From).Distinct().Select(range => samples.BandOf(range.From, range.To))];
+        Band[] flanks =
+            [.. ranges.Where(range => range.To > range.From).Distinct().Select(range => samples.BandOf(range.From, range.To))];
         var lowered = band with { Power = band.Power / LeastProminence };
         return flanks.Where(flank => lowered.ChanceOfExceeding(flank) < level / flanks.Length).Min(flank => (double?)flank.Power);
     }

@@ -25,7 +25,8 @@ internal sealed class RealFourier
         // The half spectrum reads the chirp from 1 − N to N / 2.
         int length = (int)BitOperations.RoundUpToPowerOf2((uint)(count + count / 2 + 1));
         (padded, chirpSpectrum, work) = (new(length), new Complex[length], new Complex[length]);
-        chirp = [.. Enumerable.Range(0, count).Select(n => Complex.FromPolarCoordinates(1, -Math.PI * ((long)n * n % (2 * count)) / count))];
+        chirp = [.. Enumerable.Range(0, count)
+            .Select(n => Complex.FromPolarCoordinates(1, -Math.PI * ((long)n * n % (2 * count)) / count))];
         for (int lag = 1 - count; lag <= count / 2; lag++)
             chirpSpectrum[(lag + length) % length] = Complex.Conjugate(chirp[Math.Abs(lag)]);
         padded.Forward(chirpSpectrum);

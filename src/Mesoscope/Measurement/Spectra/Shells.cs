@@ -1,6 +1,8 @@
 namespace Mesoscope.Measurement.Spectra;
 
-/// <summary>The modes of a box, gathered by |k| into shells 2π/L wide, from the longest wave to the shortest that cells resolve.</summary>
+/// <summary>
+/// The modes of a box, gathered by |k| into shells 2π/L wide, from the longest wave to the shortest that cells resolve.
+/// </summary>
 /// <param name="Width">2π over the longest side of the box.</param>
 /// <param name="Wavenumbers">The mean |k| in each shell.</param>
 /// <param name="Modes">The real modes in each shell: a cosine and a sine count as two.</param>

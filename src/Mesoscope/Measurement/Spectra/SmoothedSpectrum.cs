@@ -14,8 +14,8 @@ internal sealed class SmoothedSpectrum
     {
         // Modes crowd as k^d du; dividing by that makes the sum over modes an integral over u.
         this.positions = positions;
-        weights = [.. s.Select((value, shell) =>
-            (value - baseline) * shells.Modes[shell] / Math.Pow(shells.Wavenumbers[shell] / shells.Width, shells.Box.Dimensions))];
+        double Crowding(int shell) => Math.Pow(shells.Wavenumbers[shell] / shells.Width, shells.Box.Dimensions);
+        weights = [.. s.Select((value, shell) => (value - baseline) * shells.Modes[shell] / Crowding(shell))];
     }
 
     /// <summary>The summit that is reached by walking uphill.</summary>

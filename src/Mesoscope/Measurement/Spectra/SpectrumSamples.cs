@@ -4,14 +4,17 @@ using MathNet.Numerics.Statistics;
 
 namespace Mesoscope.Measurement.Spectra;
 
-/// <summary>The mean power in a range of shells, shot noise included. It scatters as χ² with so many degrees of freedom.</summary>
+/// <summary>
+/// The mean power in a range of shells, shot noise included. It scatters as χ² with so many degrees of freedom.
+/// </summary>
 internal readonly record struct Band(double Power, double Degrees)
 {
     public double Error => Power * Math.Sqrt(2 / Degrees);
 
     /// <summary>The chance of a power this far above the other's if the two were truly equal, by Fisher's F.</summary>
     public double ChanceOfExceeding(Band other) => Power > other.Power
-        ? SpecialFunctions.BetaRegularized(other.Degrees / 2, Degrees / 2, 1 / (1 + Degrees / other.Degrees * Power / other.Power))
+        ? SpecialFunctions.BetaRegularized(
+            other.Degrees / 2, Degrees / 2, 1 / (1 + Degrees / other.Degrees * Power / other.Power))
         : 1;
 
     /// <summary>The power that lies so many standard deviations away, by Wilson and Hilferty's cube root.</summary>
@@ -22,13 +25,17 @@ internal readonly record struct Band(double Power, double Degrees)
     public double Bound(double confidence) => Power * Power / Scattered(-Normal.InvCDF(0, 1, confidence));
 }
 
-/// <summary>The spectra of one species at successive times in each replica, and how much independent information they hold.</summary>
+/// <summary>
+/// The spectra of one species at successive times in each replica, and how much independent information they hold.
+/// </summary>
 internal sealed class SpectrumSamples
 {
     /// <summary>Below this contrast a field is flat but for round-off.</summary>
     private const double RoundOff = 1e-9;
 
-    /// <summary>Measured about its own mean, even a series that never forgets seems to hold this many independent samples.</summary>
+    /// <summary>
+    /// Measured about its own mean, even a series that never forgets seems to hold this many independent samples.
+    /// </summary>
     private const double ApparentSamples = 6;
 
     private readonly Dictionary<(int, int), Band> bands = [];
@@ -81,7 +88,9 @@ internal sealed class SpectrumSamples
         if (samples < 8 || power == 0)
             return modes * replicas;
         double overGaussian = series.SelectMany(frames => frames).Select(value => value / power).Variance() * modes / 2;
-        double independent = overGaussian < 0.5 ? replicas / (1 - overGaussian) : samples / Autocorrelation.Inefficiency(series) - ApparentSamples;
+        double independent = overGaussian < 0.5
+            ? replicas / (1 - overGaussian)
+            : samples / Autocorrelation.Inefficiency(series) - ApparentSamples;
         return modes / Math.Max(1, overGaussian) * Math.Clamp(independent, replicas, samples);
     }
 

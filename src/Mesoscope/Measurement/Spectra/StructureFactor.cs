@@ -37,8 +37,9 @@ internal sealed class StructureFactor
         }
         double[]? windows = ofPoints ? PerMode(phase => phase == 0 ? 1 : Math.Pow(Math.Sin(phase) / phase, 4)) : null;
         double[]? noises = ofPoints ? PerMode(phase => 1 - 2.0 / 3 * Math.Pow(Math.Sin(phase), 2)) : null;
-        modes = Array.ConvertAll(sites, site => new Mode(
-            site, ShellOf(site), (float)(Math.Sqrt(squares[site]) - Shells.Wavenumbers[ShellOf(site)]), 1 / (windows?[site] ?? 1), noises?[site] ?? 1));
+        float OffsetOf(int site) => (float)(Math.Sqrt(squares[site]) - Shells.Wavenumbers[ShellOf(site)]);
+        modes = Array.ConvertAll(sites, site =>
+            new Mode(site, ShellOf(site), OffsetOf(site), Gain: 1 / (windows?[site] ?? 1), Noise: noises?[site] ?? 1));
         values = squares;
     }
 
@@ -91,7 +92,8 @@ internal sealed class StructureFactor
                 int lower = stride * mesh.Image((int)below, axis), upper = stride * mesh.Image((int)below + 1, axis);
                 for (int corner = 0; corner < corners; corner++)
                 {
-                    (sites[corners + corner], shares[corners + corner]) = (sites[corner] + upper, shares[corner] * (position - below));
+                    (sites[corners + corner], shares[corners + corner]) =
+                        (sites[corner] + upper, shares[corner] * (position - below));
                     (sites[corner], shares[corner]) = (sites[corner] + lower, shares[corner] - shares[corners + corner]);
                 }
             }

@@ -22,7 +22,8 @@ internal sealed class Wavelength
 
         // A broad, noisy peak is smoothed by a part of its own width; a sharp one only enough to bridge the modes.
         var smoothed = new SmoothedSpectrum(shells, mean, positions, baseline);
-        double least = Math.Max(0.7 * shells.Width / peak.Wavenumber, 0.08), rough = smoothed.Summit(Math.Log(peak.Wavenumber), least);
+        double least = Math.Max(0.7 * shells.Width / peak.Wavenumber, 0.08);
+        double rough = smoothed.Summit(Math.Log(peak.Wavenumber), least);
         width = Math.Max(least, 0.5 * smoothed.HalfWidth(rough, least));
         summit = smoothed.Summit(rough, width);
     }
@@ -55,8 +56,11 @@ internal sealed class Wavelength
         var wavelength = new Estimate(2 * Math.PI / k, 2 * Math.PI * estimate.Error / (k * k), estimate.DegreesOfFreedom);
 
         // Twice the difference between the halves has four times the error of their mean.
-        return StationaryMean.WithDrift(wavelength, new(Change(), 4 * wavelength.Error, wavelength.DegreesOfFreedom), tolerance)
-            ?? Quantity.Of(wavelength, isLocked && waves < 10 ? Invariant($"the box holds only {waves:F1} wavelengths, which sets the error") : null);
+        var drift = new Estimate(Change(), 4 * wavelength.Error, wavelength.DegreesOfFreedom);
+        string? caveat = isLocked && waves < 10
+            ? Invariant($"the box holds only {waves:F1} wavelengths, which sets the error")
+            : null;
+        return StationaryMean.WithDrift(wavelength, drift, tolerance) ?? Quantity.Of(wavelength, caveat);
     }
 
     /// <summary>How much the wavelength changes over the averaging window, as it does when a pattern coarsens.</summary>
@@ -71,7 +75,9 @@ internal sealed class Wavelength
         return half == 0 ? 0 : 2 * (Over(^half..) - Over(..half));
     }
 
-    /// <summary>Smoothing shifts the summit of a skewed peak in proportion to the squared width, so two widths extrapolate to none.</summary>
+    /// <summary>
+    /// Smoothing shifts the summit of a skewed peak in proportion to the squared width, so two widths extrapolate to none.
+    /// </summary>
     /// <returns>The wavenumber, and the relative size of that correction.</returns>
     private (double Wavenumber, double Correction) Locate(double[] s, double[] at)
     {
@@ -122,7 +128,8 @@ internal sealed class Wavelength
         for (int shell = 0; shell < s.Length; shell++)
         {
             s[shell] = replicas.Average(frames => frames.Average(frame => frame.S[shell]));
-            double moment = replicas.Average(frames => frames.Average(frame => frame.Moments[shell])), power = s[shell] + samples.ShotNoise;
+            double moment = replicas.Average(frames => frames.Average(frame => frame.Moments[shell]));
+            double power = s[shell] + samples.ShotNoise;
             double offset = power > 0 ? Math.Clamp(moment / power / shells.Width, -0.6, 0.6) : 0;
             at[shell] = Math.Log(shells.Wavenumbers[shell] + offset * shells.Width);
         }

@@ -21,7 +21,8 @@ internal sealed record ClusterMap(Box Box, IReadOnlyList<Cluster> Clusters, IRea
         {
             double least = Fragment * clusters.Average(cluster => cluster.Size);
             int[] members = [.. Enumerable.Range(0, clusters.Count).Where(index => clusters[index].Size >= least)];
-            foreach (var (index, local) in members.Zip(HexagonalOrder.Of([.. members.Select(i => (clusters[i].X, clusters[i].Y))], census.Box)))
+            var ofMembers = HexagonalOrder.Of([.. members.Select(index => (clusters[index].X, clusters[index].Y))], census.Box);
+            foreach (var (index, local) in members.Zip(ofMembers))
                 order[index] = local;
         }
         return new(census.Box, clusters, order, RingWidthFor(smoothing));

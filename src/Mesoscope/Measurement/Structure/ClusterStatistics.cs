@@ -22,7 +22,7 @@ internal sealed class ClusterStatistics(IReadOnlyList<IReadOnlyList<ClusterSums>
     public IEnumerable<(string Name, Quantity Value)> Quantities(double area, Func<string, double, double> tolerance)
     {
         (string, Quantity) Ratio(string name, Func<ClusterSums, double> numerator, Func<ClusterSums, double> denominator) =>
-            (name, StationaryMean.Of(StationaryMean.Ratio(replicas, numerator, denominator)!, mean => tolerance(name, mean)));
+            (name, StationaryMean.Of(StationaryMean.Ratio(replicas, numerator, denominator), mean => tolerance(name, mean)));
 
         if (Within(area, sums => sums.Clusters) >= FewestClusters)
         {
@@ -50,7 +50,7 @@ internal sealed class ClusterStatistics(IReadOnlyList<IReadOnlyList<ClusterSums>
         select ((ring + 0.5) * ringWidth, Average(sums => sums.Alignment(ring), sums => sums.Pairs(ring)));
 
     private Estimate Average(Func<ClusterSums, double> numerator, Func<ClusterSums, double> denominator) =>
-        StationaryMean.Average(StationaryMean.Ratio(replicas, numerator, denominator)!);
+        StationaryMean.Average(StationaryMean.Ratio(replicas, numerator, denominator));
 
     private double Total(Func<ClusterSums, double> sum) => replicas.Sum(series => series.Sum(sum));
 

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Mesoscope.Measurement.Structure;
 
-/// <summary>Sums over the clusters in a snapshot, or in a part of one. Every measure of structure is a ratio of two of them.</summary>
+/// <summary>
+/// Sums over the clusters in a snapshot, or in a part of one. Every measure of structure is a ratio of two of them.
+/// </summary>
 /// <param name="Row">All the sums, as a job stores them.</param>
 internal readonly record struct ClusterSums(double[] Row)
 {
@@ -37,7 +39,8 @@ internal readonly record struct ClusterSums(double[] Row)
     /// <param name="parts">The box is cut into so many equal parts along each axis, with the sums of each.</param>
     public static ClusterSums[] Of(ClusterMap map, int parts)
     {
-        ClusterSums[] sums = [.. Enumerable.Range(0, parts * parts).Select(_ => new ClusterSums(new double[Scalars + SizeBins + 2 * Rings]))];
+        ClusterSums[] sums =
+            [.. Enumerable.Range(0, parts * parts).Select(_ => new ClusterSums(new double[Scalars + SizeBins + 2 * Rings]))];
         int Part(double position, int axis) => Math.Clamp((int)(parts * position / map.Box.Lengths[axis]), 0, parts - 1);
         ClusterSums At(Cluster cluster) => sums[Part(cluster.X, 0) + parts * Part(cluster.Y, 1)];
 
@@ -47,7 +50,8 @@ internal readonly record struct ClusterSums(double[] Row)
             At(cluster).Add(cluster, order);
 
         (Cluster Centre, Complex Psi6)[] ordered =
-            [.. map.Clusters.Zip(map.Order).Where(each => each.Second is not null).Select(each => (each.First, each.Second!.Value.Psi6))];
+            [.. map.Clusters.Zip(map.Order).Where(each => each.Second is not null)
+                .Select(each => (each.First, each.Second!.Value.Psi6))];
         for (int origin = 0; origin < ordered.Length; origin += 1 + ordered.Length / Origins)
             At(ordered[origin].Centre).AddPairs(map, ordered, origin);
         return sums;
@@ -80,7 +84,8 @@ internal readonly record struct ClusterSums(double[] Row)
         double reach = Math.Min(map.Box.Lengths.Min() / 2, Rings * map.RingWidth);
         for (int other = 0; other < ordered.Length; other++)
         {
-            double x = map.Box.Separation(ordered[other].Centre.X - from.X, 0), y = map.Box.Separation(ordered[other].Centre.Y - from.Y, 1);
+            double x = map.Box.Separation(ordered[other].Centre.X - from.X, 0);
+            double y = map.Box.Separation(ordered[other].Centre.Y - from.Y, 1);
             if (other == origin || x * x + y * y >= reach * reach)
                 continue;
             int ring = Math.Min((int)(Math.Sqrt(x * x + y * y) / map.RingWidth), Rings - 1);

@@ -38,6 +38,10 @@ internal static class Clusters
         return clusters;
     }
 
+    /// <summary>The rule as a sentence for a report.</summary>
+    public static string Rule(double smoothing) => FormattableString.Invariant(
+        $"A cluster is a connected region above the mean density, after smoothing over the length {smoothing:G3}.");
+
     private static double[] Smooth(Census census, double smoothing)
     {
         var (box, values) = (census.Box, (double[])census.Counts.Clone());
@@ -45,7 +49,8 @@ internal static class Clusters
         {
             double sigma = smoothing / box.Spacing(axis);
             int reach = (int)Math.Min(Math.Ceiling(4 * sigma), box.Cells[axis]);
-            double[] kernel = [.. Enumerable.Range(-reach, 2 * reach + 1).Select(offset => Math.Exp(-offset * offset / (2 * sigma * sigma)))];
+            double[] kernel =
+                [.. Enumerable.Range(-reach, 2 * reach + 1).Select(offset => Math.Exp(-offset * offset / (2 * sigma * sigma)))];
             var (total, padded) = (kernel.Sum(), new double[box.Cells[axis] + 2 * reach]);
             box.TransformLines(values, axis, line =>
             {
@@ -63,7 +68,9 @@ internal static class Clusters
         return values;
     }
 
-    /// <summary>Gathers the cells connected to a site. Their indices run on beyond a periodic edge, so a cluster stays in one piece.</summary>
+    /// <summary>
+    /// Gathers the cells connected to a site. Their indices run on beyond a periodic edge, so a cluster stays in one piece.
+    /// </summary>
     private static void Flood(Box box, bool[] isFree, int start, List<(int X, int Y)> cells)
     {
         cells.Clear();

@@ -14,7 +14,9 @@ internal readonly record struct LocalOrder(int Neighbours, Complex Psi6);
 /// <summary>Finds the neighbours and ψ₆ of points in the plane.</summary>
 internal static class HexagonalOrder
 {
-    /// <summary>In mean spacings: how far periodic images are laid out, and how near a closed edge neighbours are in doubt.</summary>
+    /// <summary>
+    /// In mean spacings: how far periodic images are laid out, and how near a closed edge neighbours are in doubt.
+    /// </summary>
     private const double ImageMargin = 5, EdgeMargin = 1.5;
 
     /// <summary>The order at each point; null near a closed edge or a wide void, where a neighbour may be missing.</summary>
@@ -22,11 +24,13 @@ internal static class HexagonalOrder
     {
         if (points.Count < 3)
             return new LocalOrder?[points.Count];
-        double spacing = Math.Sqrt(box.Volume / points.Count), width = box.Lengths[0] / spacing, height = box.Lengths[1] / spacing;
+        double spacing = Math.Sqrt(box.Volume / points.Count);
+        double width = box.Lengths[0] / spacing, height = box.Lengths[1] / spacing;
         var vertices = Vertices(points, spacing).ToList();
         var (sums, isInDoubt) = (new LocalOrder[points.Count], new bool[points.Count]);
         var triangulation = Triangulate(box.IsPeriodic ? [.. vertices, .. Images(vertices, width, height)] : vertices);
-        foreach (var edge in triangulation.GetEdges().SelectMany(edge => new[] { edge, edge.Sym }).Where(edge => edge.Orig.Z >= 0))
+        var edges = triangulation.GetEdges().SelectMany(edge => new[] { edge, edge.Sym });
+        foreach (var edge in edges.Where(edge => edge.Orig.Z >= 0))
         {
             int point = (int)edge.Orig.Z;
             var bond = Between(edge.Orig, edge.Dest);
@@ -43,7 +47,9 @@ internal static class HexagonalOrder
                 : sum with { Psi6 = sum.Psi6 / sum.Neighbours })];
     }
 
-    /// <summary>In units of the spacing, with the index as z. A tiny shake keeps lattices clear of degenerate triangles.</summary>
+    /// <summary>
+    /// In units of the spacing, with the index as z. A tiny shake keeps lattices clear of degenerate triangles.
+    /// </summary>
     private static IEnumerable<Vertex> Vertices(IReadOnlyList<(double X, double Y)> points, double spacing)
     {
         var random = new RandomStream(1);
@@ -67,7 +73,7 @@ internal static class HexagonalOrder
         bounds.ExpandBy(1);
         var subdivision = new QuadEdgeSubdivision(bounds, 0);
 
-        // Each insertion walks from the last. A sparse sample goes first and keeps triangles round, then strips are swept to and fro.
+        // Each insertion walks from the last. A sparse sample goes first to keep triangles round; strips are swept to and fro.
         var triangulator = new IncrementalDelaunayTriangulator(subdivision) { ForceConvex = false };
         triangulator.InsertSites([.. vertices.Index()
             .Select(each => (Round: each.Index % 13 == 0 ? 0 : 1, Strip: (int)Math.Floor(each.Item.Y / 4), Vertex: each.Item))

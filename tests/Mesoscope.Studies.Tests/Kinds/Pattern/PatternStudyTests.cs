@@ -11,7 +11,8 @@ internal sealed class PatternStudyTests
     [Test]
     public void AWellMixedPopulationHasItsStationaryDensityAndNothingSpatial([Values(1, 4)] int replicas)
     {
-        var level = Run("logistic", "individual", $"parameters.V = 2000\nspace.dimensions = 0\nstudy.time = 2000\nstudy.replicas = {replicas}").Point.Levels[0];
+        var level = Run("logistic", "individual",
+            $"parameters.V = 2000\nspace.dimensions = 0\nstudy.time = 2000\nstudy.replicas = {replicas}").Point.Levels[0];
 
         // The mean lies about death / (a V) below a / b.
         var density = level.Quantities["density"].Estimate!;
@@ -24,7 +25,8 @@ internal sealed class PatternStudyTests
     public void DyingOutIsAnAnswer()
     {
         var level = Run("logistic", "individual", "parameters.a = -0.5\nspace.length = 8\nstudy.time = 100").Point.Levels[0];
-        Assert.That((level.Outcome, level.Phase, level.Quantities["density"].Estimate!.Value), Is.EqualTo((Outcome.DiedOut, "extinct", 0.0)));
+        Assert.That((level.Outcome, level.Phase, level.Quantities["density"].Estimate!.Value), Is.EqualTo(
+            (Outcome.DiedOut, "extinct", 0.0)));
         Assert.That(level.Quantities["wavelength"].IsAbsent);
     }
 
@@ -38,7 +40,8 @@ internal sealed class PatternStudyTests
         // Clusters hold a part of the individuals, and more than half, since they lie above the mean.
         double Value(string name) => level.Quantities[name].Estimate!.Value;
         Assert.That(Value("cluster_density") * Value("cluster_size") / (4 * Value("density")), Is.InRange(0.5, 1));
-        Assert.That(findings.Tables.Single(table => table.Name == "cluster-sizes").Rows.Sum(row => row["probability"].Number), Is.EqualTo(1).Within(1e-9));
+        Assert.That(findings.Tables.Single(table => table.Name == "cluster-sizes").Rows.Sum(
+            row => row["probability"].Number), Is.EqualTo(1).Within(1e-9));
     }
 
     [Test]

@@ -78,8 +78,17 @@ internal static class DataAnalysis
                     widest.IsPeriodic ? Boundary.Periodic : Boundary.Reflecting),
             },
             [.. tables.Filled],
-            names.Zip(files)
-                .ToDictionary(each => $"{each.First}-{Species}", each => Picture(each.Second.Survey!, widest.Lengths[0])));
+            names.Zip(files, (name, file) => Snapshots(name, file.Survey!, widest.Lengths[0]))
+                .SelectMany(arrays => arrays).ToDictionary());
+    }
+
+    private static IEnumerable<(string Name, NpyArray Array)> Snapshots(string name, Survey survey, double width)
+    {
+        yield return ($"{name}-{Species}", Picture(survey, width));
+        if (survey.Census.Points is not { } points)
+            yield break;
+        var rows = Enumerable.Range(0, points.Count).SelectMany(point => points.Coordinates.Select(axis => axis[point]));
+        yield return ($"{name}-{Species}-positions", new([points.Count, points.Dimensions], [.. rows]));
     }
 
     /// <summary>The densities. Pictures share one scale of length, so a narrower map is filled out with NaN.</summary>

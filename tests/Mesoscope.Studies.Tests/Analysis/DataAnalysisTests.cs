@@ -45,8 +45,9 @@ internal sealed class DataAnalysisTests
         var point = DataAnalysis.Of([Spots(9.3, 210, 170), Spots(other, 190, 256)], 0.05).Point;
         var first = point.Levels[0].Quantities;
         Assert.That(first["wavelength"].Estimate!.Value, Is.EqualTo(9.3).Within(first["wavelength"].Estimate!.Margin));
-        Assert.That(first["cluster_density"].Estimate!.Value, Is.EqualTo(Math.Sqrt(0.75) / (9.3 * 9.3))
-            .Within(first["cluster_density"].Estimate!.Margin));
+        Assert.That(
+            first["cluster_density"].Estimate!.Value,
+            Is.EqualTo(Math.Sqrt(0.75) / (9.3 * 9.3)).Within(first["cluster_density"].Estimate!.Margin));
         Assert.That(first["psi6"].Estimate!.Value, Is.GreaterThan(0.95));
         Assert.That(point.Comparisons.Single(comparison => comparison.Quantity == "wavelength").Verdict, Is.EqualTo(verdict));
     }

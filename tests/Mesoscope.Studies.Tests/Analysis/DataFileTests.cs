@@ -52,8 +52,10 @@ internal sealed class DataFileTests
     [Test]
     public void RowsOnAGridAreARasterWithItsSpacing()
     {
-        var rows = from x in Enumerable.Range(0, 8) from y in Enumerable.Range(0, 9) select Invariant(
-            $"{10 + 2 * x},{y * 2},{x + 8 * y}");
+        var rows =
+            from x in Enumerable.Range(0, 8)
+            from y in Enumerable.Range(0, 9)
+            select Invariant($"{10 + 2 * x},{y * 2},{x + 8 * y}");
         var census = Read($"x,y,cover\n{string.Join('\n', rows)}").Survey!.Census;
         Assert.That(census.Box.Lengths, Is.EqualTo(new[] { 16, 18 }));
         Assert.That(census.Counts, Is.EqualTo(Enumerable.Range(0, 72).Select(value => 4 * value)));
@@ -108,8 +110,9 @@ internal sealed class DataFileTests
             try
             {
                 var level = DataAnalysis.Of([Read(new(text))], tolerance: 0.05).Point.Levels[0];
-                Assert.That(level.Quantities.Values.Select(
-                    quantity => quantity.Estimate?.Value + quantity.Estimate?.Error), Has.None.NaN, new string(text));
+                Assert.That(
+                    level.Quantities.Values.Select(quantity => quantity.Estimate?.Value + quantity.Estimate?.Error),
+                    Has.None.NaN, new string(text));
                 measured++;
             }
             catch (InputException error)

@@ -38,8 +38,9 @@ internal sealed class NpyTests
 
     [Test]
     public void FortranOrderIsTransposed() =>
-        Assert.That(Npy.Decode(FileOf("|u1", "True", "2, 3", [1, 4, 2, 5, 3, 6]), default).Values, Is.EqualTo(
-            new[] { 1, 2, 3, 4, 5, 6 }));
+        Assert.That(
+            Npy.Decode(FileOf("|u1", "True", "2, 3", [1, 4, 2, 5, 3, 6]), default).Values,
+            Is.EqualTo(new[] { 1, 2, 3, 4, 5, 6 }));
 
     [TestCase("<f8", "99999999999, 99999999999", "more than")]
     [TestCase("<f8", "0, 99999999999", "more than")]

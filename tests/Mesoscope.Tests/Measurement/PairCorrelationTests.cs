@@ -21,8 +21,8 @@ internal sealed class PairCorrelationTests
                 from b in Enumerable.Range(0, box.Sites)
                 let distance =
                     Math.Sqrt(box.Axes.Sum(axis => Math.Pow(box.Separation(indices[a][axis] - indices[b][axis], axis), 2)))
-                group (census.Counts[a] - mean) * (census.Counts[b] - mean) - (a == b ? census.Counts[a] : 0) by (int)Math.Round(
-                    distance);
+                group (census.Counts[a] - mean) * (census.Counts[b] - mean) - (a == b ? census.Counts[a] : 0)
+                by (int)Math.Round(distance);
             Assert.That(
                 measured,
                 Is.EqualTo(rings.OrderBy(ring => ring.Key).Take(measured.Length)

@@ -46,8 +46,8 @@ internal static class Samples
                 .Select(_ => new Spectrum(1e4, new double[shells.Count], new double[shells.Count]))];
             for (int shell = 0; shell < shells.Count; shell++)
             {
-                double k = shells.Wavenumbers[shell], kept = memory(k), fresh = Math.Sqrt(1 - kept * kept), share = s(
-                    k) / shells.Modes[shell];
+                double k = shells.Wavenumbers[shell], share = s(k) / shells.Modes[shell];
+                double kept = memory(k), fresh = Math.Sqrt(1 - kept * kept);
                 for (int mode = 0; mode < shells.Modes[shell]; mode++)
                 {
                     double amplitude = random.NextNormal();

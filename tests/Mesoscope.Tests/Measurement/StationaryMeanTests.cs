@@ -42,8 +42,9 @@ internal sealed class StationaryMeanTests
 
     [Test]
     public void AnExponentialDecayIsNotYetStationary() =>
-        Assert.That(Measure([[.. Enumerable.Range(0, 100).Select(time => Math.Exp(-time))]]).Reason, Does.StartWith(
-            "not yet stationary"));
+        Assert.That(
+            Measure([[.. Enumerable.Range(0, 100).Select(time => Math.Exp(-time))]]).Reason,
+            Does.StartWith("not yet stationary"));
 
     [Test]
     public void AConstantHasNoError()
@@ -56,9 +57,8 @@ internal sealed class StationaryMeanTests
 
     private static double[] Series(RandomStream random, double memory, double drift)
     {
-        double noise = random.NextNormal();
+        double noise = random.NextNormal(), fresh = Math.Sqrt(1 - memory * memory);
         return [.. Enumerable.Range(0, 200).Select(time =>
-            100 + drift * (time / 200.0 - 0.5) + (noise = memory * noise + Math.Sqrt(
-                1 - memory * memory) * random.NextNormal()))];
+            100 + drift * (time / 200.0 - 0.5) + (noise = memory * noise + fresh * random.NextNormal()))];
     }
 }

@@ -13,8 +13,9 @@ internal sealed class StructureTests
         var (points, box) = Samples.Triangular(12, 14, isPeriodic);
         var map = ClusterMap.OfCentres(points, box);
         var measures = Measures(map);
-        Assert.That(new[] { measures["psi6"].Value, measures["five_fold"].Value, measures["seven_fold"].Value }, Is.EqualTo(
-            new[] { 1.0, 0, 0 }).Within(1e-6));
+        Assert.That(
+            new[] { measures["psi6"].Value, measures["five_fold"].Value, measures["seven_fold"].Value },
+            Is.EqualTo(new[] { 1.0, 0, 0 }).Within(1e-6));
         Assert.That(
             Statistics(map).HexagonalCorrelation().Select(ring => ring.G6.Value), Is.Not.Empty.And.All.EqualTo(1).Within(1e-6));
         Assert.That(map.Order.Count(order => order is not null), isPeriodic ? Is.EqualTo(168) : Is.InRange(80, 120));
@@ -82,8 +83,9 @@ internal sealed class StructureTests
 
         Assert.That(map.Clusters.Select(cluster => cluster.Size), Has.Exactly(80).Items.And.All.InRange(48, 50));
         foreach (var (x, y) in centres.Coordinates[0].Zip(centres.Coordinates[1]))
-            Assert.That(map.Clusters.Min(
-                found => double.Hypot(box.Separation(found.X - x, 0), box.Separation(found.Y - y, 1))), Is.LessThan(0.05));
+            Assert.That(
+                map.Clusters.Min(found => double.Hypot(box.Separation(found.X - x, 0), box.Separation(found.Y - y, 1))),
+                Is.LessThan(0.05));
         Assert.That(Measures(map)["psi6"].Value, Is.GreaterThan(0.98));
         Assert.That(
             Statistics(map).SizeDistribution().Select(bin => (bin.Size, bin.Share.Value)), Is.EqualTo(new[] { (32.0, 1.0) }));

@@ -87,8 +87,9 @@ internal sealed class WavelengthTests
         double[] counts = [.. Enumerable.Range(0, 3600)
             .Select(site => 2 + Math.Cos(1 + Math.Tau * (across * (site % 60) + up * (site / 60)) / 60))];
         double exact = 60 / double.Hypot(across, up);
-        Assert.That(Measure(Samples.SpectraOf(new Census(box, counts, false))).Estimate!.Value, Is.EqualTo(exact)
-            .Within(accuracy * exact));
+        Assert.That(
+            Measure(Samples.SpectraOf(new Census(box, counts, false))).Estimate!.Value,
+            Is.EqualTo(exact).Within(accuracy * exact));
     }
 
     [Test]
@@ -108,8 +109,9 @@ internal sealed class WavelengthTests
             new(1e4, [.. shells.Wavenumbers.Select(k => Math.Exp(-Math.Pow((k - 1 + 0.02 * frame) / 0.05, 2)))],
                 new double[shells.Count]);
         Spectrum[] frames = [.. Enumerable.Range(0, 20).Select(At)];
-        Assert.That(Measure(new(shells, hasShotNoise: false, [frames, frames, frames, frames])).Reason, Does.StartWith(
-            "not yet stationary: it rises"));
+        Assert.That(
+            Measure(new(shells, hasShotNoise: false, [frames, frames, frames, frames])).Reason,
+            Does.StartWith("not yet stationary: it rises"));
     }
 
     [TestCase(1, 48, 256)]

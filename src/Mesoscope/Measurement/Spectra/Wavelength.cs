@@ -86,12 +86,15 @@ internal sealed class Wavelength
         return (Math.Exp(fine + Math.Clamp(fine - coarse, -width, width)), Math.Abs(fine - coarse));
     }
 
-    private Estimate Scatter(double k) => samples.Replicas.Count switch
+    /// <summary>A few replicas can agree by chance, so the error is never less than the modes imply.</summary>
+    private Estimate Scatter(double k)
     {
-        1 => new(k, ErrorFromModes()),
-        < FewestForJackknife => new(k, Math.Max(ErrorFromModes(), ErrorFromReplicas())),
-        var count => new(k, ErrorFromReplicas(), Math.Min(count, MostGroups) - 1),
-    };
+        int replicas = samples.Replicas.Count;
+        double ofModes = ErrorFromModes(), ofReplicas = replicas > 1 ? ErrorFromReplicas() : 0;
+        return replicas >= FewestForJackknife && ofReplicas > ofModes
+            ? new(k, ofReplicas, Math.Min(replicas, MostGroups) - 1)
+            : new(k, Math.Max(ofModes, ofReplicas));
+    }
 
     /// <summary>The jackknife: each replica, or each group of many, is left out in turn.</summary>
     private double ErrorFromReplicas()

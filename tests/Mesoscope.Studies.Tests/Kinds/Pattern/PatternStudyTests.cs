@@ -25,8 +25,9 @@ internal sealed class PatternStudyTests
     public void DyingOutIsAnAnswer()
     {
         var level = Run("logistic", "individual", "parameters.a = -0.5\nspace.length = 8\nstudy.time = 100").Point.Levels[0];
-        Assert.That((level.Outcome, level.Phase, level.Quantities["density"].Estimate!.Value), Is.EqualTo(
-            (Outcome.DiedOut, "extinct", 0.0)));
+        Assert.That(
+            (level.Outcome, level.Phase, level.Quantities["density"].Estimate!.Value),
+            Is.EqualTo((Outcome.DiedOut, "extinct", 0.0)));
         Assert.That(level.Quantities["wavelength"].IsAbsent);
     }
 
@@ -40,8 +41,54 @@ internal sealed class PatternStudyTests
         // Clusters hold a part of the individuals, and more than half, since they lie above the mean.
         double Value(string name) => level.Quantities[name].Estimate!.Value;
         Assert.That(Value("cluster_density") * Value("cluster_size") / (4 * Value("density")), Is.InRange(0.5, 1));
-        Assert.That(findings.Tables.Single(table => table.Name == "cluster-sizes").Rows.Sum(
-            row => row["probability"].Number), Is.EqualTo(1).Within(1e-9));
+        Assert.That(
+            findings.Tables.Single(table => table.Name == "cluster-sizes").Rows.Sum(row => row["probability"].Number),
+            Is.EqualTo(1).Within(1e-9));
+    }
+
+    [Test]
+    public void GrowingWithoutLimitIsAnAnswer()
+    {
+        var level =
+            Run("plankton", "deterministic", "parameters.w = 0\nspace.dimensions = 1\nspace.length = 16\nlangevin.dt = 0.01")
+            .Point.Levels[0];
+        Assert.That(level.Outcome, Is.EqualTo(Outcome.Diverged));
+        Assert.That(level.Quantities.Values.Select(quantity => quantity.Reason), Is.All.StartsWith("diverged"));
+    }
+
+    [Test]
+    public void APerturbationGrowsIntoATuringPatternOnlyAboveTheThreshold([Values("periodic", "reflecting")] string boundary)
+    {
+        LevelResult At(int diffusion) => Run(
+            "plankton",
+            "deterministic",
+            $"parameters.D2 = {diffusion}\nspace = {{ dimensions = 1, length = 200, boundary = \"{boundary}\" }}\n"
+                + "langevin.dt = 0.01\nstudy.time = 1500\nstudy.replicas = 1").Point.Levels[0];
+        LevelResult below = At(25), above = At(31);
+
+        Assert.That((below.Phase, below.Quantities["wavelength"].IsAbsent), Is.EqualTo(("uniform", true)));
+        Assert.That(below.Species["H"]["density"].Estimate!.Value, Is.EqualTo(2.0 / 3).Within(1e-6));
+
+        // At the threshold the wavelength is 22.59, and the box's modes lie 11% apart there.
+        Assert.That(above.Phase, Is.EqualTo("turing-pattern"));
+        Assert.That(above.Quantities["wavelength"].Estimate!.Value, Is.EqualTo(22.59).Within(11).Percent);
+    }
+
+    [Test]
+    public void NoiseAloneGivesAGaussianKernelTheWavelengthOfTheLinearTheory()
+    {
+        var level = Run(
+            "bugs-gaussian",
+            "langevin",
+            "parameters = { D = 1e-3, R = 0.2, Ns = 1e4, mu = 0.7 }\nspace = { dimensions = 1, length = 8 }\n"
+                + "langevin.dt = 0.05\nstudy.time = 300").Point.Levels[0];
+        var wavelength = level.Quantities["wavelength"].Estimate!;
+
+        // With weak noise, k² = (2 / R²) ln(mu R² / 2D).
+        double exact = 2 * Math.PI / Math.Sqrt(2 / 0.04 * Math.Log(0.7 * 0.04 / 2e-3));
+        Assert.That(level.Phase, Is.EqualTo("noise-induced-pattern"));
+        Assert.That(wavelength.Value, Is.EqualTo(exact).Within(2 * wavelength.Margin));
+        Assert.That(wavelength.Error, Is.LessThan(0.1 * exact));
     }
 
     [Test]

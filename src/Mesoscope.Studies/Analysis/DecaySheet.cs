@@ -1,4 +1,3 @@
-using Mesoscope.Models;
 using static System.FormattableString;
 
 namespace Mesoscope.Studies.Analysis;

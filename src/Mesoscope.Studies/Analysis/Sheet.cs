@@ -1,3 +1,4 @@
+using System.Buffers;
 using Mesoscope.Models;
 using static System.FormattableString;
 
@@ -10,6 +11,9 @@ internal sealed class Sheet
     public const int LargestFile = 1 << 27;
 
     private const int SampleSize = 25;
+
+    /// <summary>All that an empty row of a spreadsheet may hold.</summary>
+    private static readonly SearchValues<char> Blank = SearchValues.Create(" \t,;|\"");
 
     private readonly string[]? header;
     private readonly Role[] roles;
@@ -45,7 +49,7 @@ internal sealed class Sheet
     public static Sheet Parse(string text, Origin origin)
     {
         var lines = text.Split('\n').Select((line, index) => (Line: index + 1, Text: line.Replace('\u00A0', ' ')))
-            .Where(line => line.Text.AsSpan().ContainsAnyExcept(" \t,;|\"")).ToLookup(line => IsComment(line.Text));
+            .Where(line => line.Text.AsSpan().ContainsAnyExcept(Blank)).ToLookup(line => IsComment(line.Text));
         List<(int Line, string Text)> content = [.. lines[false]];
         if (content.Count == 0)
             throw origin.Error("The file holds no data.", "Give points, a raster or decay curves.");

@@ -49,8 +49,7 @@ internal sealed class PatternStudyTests
     [Test]
     public void GrowingWithoutLimitIsAnAnswer()
     {
-        var level =
-            Run("plankton", "deterministic", "parameters.w = 0\nspace.dimensions = 1\nspace.length = 16\nlangevin.dt = 0.01")
+        var level = Run("logistic", "deterministic", "parameters = { a = 5, b = 0 }\nspace.length = 8\nstudy.time = 200")
             .Point.Levels[0];
         Assert.That(level.Outcome, Is.EqualTo(Outcome.Diverged));
         Assert.That(level.Quantities.Values.Select(quantity => quantity.Reason), Is.All.StartsWith("diverged"));

@@ -9,7 +9,8 @@ internal static class Child
     public static string[] Assembly(string name, string[] arguments, bool withoutAvx512 = false)
     {
         var start = new ProcessStartInfo(
-            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [Path.Combine(AppContext.BaseDirectory, $"{name}.dll"), .. arguments]);
+            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+                [Path.Combine(AppContext.BaseDirectory, $"{name}.dll"), .. arguments]);
         if (withoutAvx512)
             start.Environment["DOTNET_EnableAVX512"] = "0";
         return Run(start);

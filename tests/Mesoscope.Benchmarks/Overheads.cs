@@ -17,15 +17,18 @@ internal static class Overheads
     {
         Table("Checkpoints", "Workload", "Cells", "Checkpoint (ms)", "Share of a long run");
         foreach (var (workload, cells, time) in ((Workload, int, double)[])
-            [(Workload.Strang, 256, 100), (Workload.Strang, 2048, 3), (Workload.Bugs, 256, 200), (Workload.Bugs, 2048, 5), (Workload.Patches, 256, 20), (Workload.Patches, 2048, 1)])
+            [(Workload.Strang, 256, 100), (Workload.Strang, 2048, 3), (Workload.Bugs, 256, 200), (Workload.Bugs, 2048, 5),
+                (Workload.Patches, 256, 20), (Workload.Patches, 2048, 1)])
         {
             using var session = new Session(workload.Sized(cells).Until(time));
             var stops = new List<TimeSpan>();
             while (stops.Count < 3)
                 session.Add(1, checkpoints: TimeSpan.FromMilliseconds(10), wrap: job => new TimedJob(job, stops));
             var stop = stops.Order().ElementAt(stops.Count / 2);
-            var runner = new LocalRunner(new MemoryJobStore(), (_, _) => throw new UnreachableException(), 1) { CheckpointInterval = UsualInterval };
-            Row(workload.Name, $"{cells}²", Figure(stop.TotalMilliseconds), $"{100 * stop / (stop + runner.IntervalAfter(stop)):F2}%");
+            var runner = new LocalRunner(
+                new MemoryJobStore(), (_, _) => throw new UnreachableException(), 1) { CheckpointInterval = UsualInterval };
+            Row(workload.Name, $"{cells}²", Figure(stop.TotalMilliseconds),
+                $"{100 * stop / (stop + runner.IntervalAfter(stop)):F2}%");
         }
     }
 

@@ -24,7 +24,8 @@ var groups = new OrderedDictionary<string, Action>
     ["start-up"] = Overheads.OfStarting,
 };
 
-if (!names.All(name => groups.ContainsKey(name) || workloads.ContainsKey(name)) || (baseline is not null && !File.Exists(baseline)))
+if (!names.All(name => groups.ContainsKey(name) || workloads.ContainsKey(name))
+    || (baseline is not null && !File.Exists(baseline)))
 {
     Console.Error.WriteLine($"""
         Usage: Mesoscope.Benchmarks [--baseline PATH] [NAME]...
@@ -35,7 +36,8 @@ if (!names.All(name => groups.ContainsKey(name) || workloads.ContainsKey(name)) 
     return 2;
 }
 
-Console.WriteLine($"{RuntimeInformation.FrameworkDescription} on {Environment.ProcessorCount} {RuntimeInformation.ProcessArchitecture} cores");
+Console.WriteLine(
+    $"{RuntimeInformation.FrameworkDescription} on {Environment.ProcessorCount} {RuntimeInformation.ProcessArchitecture} cores");
 if (names.Any(workloads.ContainsKey))
     Speed.AgainstBaseline(names.Where(workloads.ContainsKey).Select(name => workloads[name]), baseline);
 foreach (var group in groups.Where(group => names.Length == 0 || names.Contains(group.Key)))

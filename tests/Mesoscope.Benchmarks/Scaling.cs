@@ -16,7 +16,8 @@ internal static class Scaling
         foreach (var workload in (Workload[])[Workload.PechenikLevine, Workload.Strang])
         {
             using var session = new Session(workload.Sized(1024).Until(10));
-            Cost Alone(int threads) => Enumerable.Range(0, 3).Select(_ => session.Add(1, threads)).MinBy(cost => cost.Nanoseconds);
+            Cost Alone(int threads) =>
+                Enumerable.Range(0, 3).Select(_ => session.Add(1, threads)).MinBy(cost => cost.Nanoseconds);
             Compare(workload, "one 1024² lattice", Alone(1), Alone(2), session);
         }
 
@@ -33,7 +34,8 @@ internal static class Scaling
     public static void WithSize()
     {
         Table("Size", "Workload", "Cells", "Cost (ns)", "Against 256²", "Bytes for a site or an individual");
-        foreach (var workload in (Workload[])[Workload.PechenikLevine.Until(10), Workload.Dornic.Until(10), Workload.Bugs.Until(20), Workload.Patches.Until(2)])
+        foreach (var workload in (Workload[])[Workload.PechenikLevine.Until(10), Workload.Dornic.Until(10),
+            Workload.Bugs.Until(20), Workload.Patches.Until(2)])
         {
             double? smallest = null;
             foreach (int cells in (int[])[256, 810, 2048])
@@ -49,17 +51,20 @@ internal static class Scaling
     /// <summary>Each seed grows to a patch that stays inside the smaller box.</summary>
     public static void WithEmptyGround()
     {
-        Table("A seed in an empty box", "Workload", "Replica in 256² (ms)", "In 2048² (ms)", "Ratio", "Events or site-steps in 2048²");
+        Table("A seed in an empty box", "Workload", "Replica in 256² (ms)", "In 2048² (ms)", "Ratio",
+            "Events or site-steps in 2048²");
         Workload[] seeds =
         [
-            Seed(Workload.Strang with { Name = "logistic, strang", Model = "logistic", Keys = [] }).With("langevin.dt", 0.1).Until(100),
+            Seed(Workload.Strang with { Name = "logistic, strang", Model = "logistic", Keys = [] }).With("langevin.dt", 0.1)
+                .Until(100),
             Seed(Workload.Patches).Until(100),
             Seed(Workload.Bugs).Until(300),
         ];
         foreach (var workload in seeds)
         {
             Cost small = Mean(workload.Sized(256)), large = Mean(workload.Sized(2048));
-            Row(workload.Name, Figure(1e3 * small.Seconds), Figure(1e3 * large.Seconds), Times(large.Seconds / small.Seconds), $"{large.Work:N0}");
+            Row(workload.Name, Figure(1e3 * small.Seconds), Figure(1e3 * large.Seconds), Times(large.Seconds / small.Seconds),
+                $"{large.Work:N0}");
         }
 
         static Workload Seed(Workload workload) => workload.With(new("initial.A", "{ seed = 20 }"));

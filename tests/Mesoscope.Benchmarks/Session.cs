@@ -41,7 +41,8 @@ internal sealed class Session : IDisposable
     public string Fingerprint => Checksum(store.Read(Key(0)));
 
     /// <summary>The order parameter's last density, averaged over the replicas so far.</summary>
-    public double Density => Enumerable.Range(0, replicas).Average(replica => new Trajectory(store.Read(Key(replica))).Density(Model.OrderParameter)[^1]);
+    public double Density => Enumerable.Range(0, replicas)
+        .Average(replica => new Trajectory(store.Read(Key(replica))).Density(Model.OrderParameter)[^1]);
 
     /// <summary>The cost of one more replica of a workload.</summary>
     public static Cost Measure(Workload workload, int rounds = 3)
@@ -68,14 +69,18 @@ internal sealed class Session : IDisposable
         JobKey[] keys = [.. Enumerable.Range(replicas, count).Select(Key)];
         replicas += count;
         JobFactory jobs = wrap is null ? factory : (key, share) => wrap(factory(key, share));
-        var runner = checkpoints is { } interval ? new(store, jobs, threads) { CheckpointInterval = interval } : new LocalRunner(store, jobs, threads);
+        var runner = checkpoints is { } interval
+            ? new(store, jobs, threads) { CheckpointInterval = interval }
+            : new LocalRunner(store, jobs, threads);
         long start = Stopwatch.GetTimestamp();
         runner.Run(experiment.Title, keys, CancellationToken.None);
         double work = keys.Average(key => new Trajectory(runner.Read(key)).Work);
         return new(Stopwatch.GetElapsedTime(start).TotalSeconds / count, work);
     }
 
-    /// <summary>Adds one replica, and finds the memory that it holds at its end for each site, or each individual off the lattice.</summary>
+    /// <summary>
+    /// Adds one replica, and finds the memory that it holds at its end for each site, or each individual off the lattice.
+    /// </summary>
     public (Cost Cost, double Bytes) Weigh()
     {
         IJob? kept = null;

@@ -16,11 +16,14 @@ internal static partial class Speed
     /// <param name="baseline">A program that takes a workload's name and prints "NANOSECONDS ns density DENSITY".</param>
     public static void AgainstBaseline(IEnumerable<Workload> workloads, string? baseline)
     {
-        Table("Against the baseline", "Workload", "Unit", "Baseline (ns)", "Mesoscope (ns)", "Speed-up", "Baseline's density", "Density");
+        Table("Against the baseline", "Workload", "Unit", "Baseline (ns)", "Mesoscope (ns)", "Speed-up", "Baseline's density",
+            "Density");
         foreach (var workload in workloads)
         {
             using var session = new Session(workload);
-            string[]? words = baseline is not null && Workload.WithBaseline.Contains(workload) ? Child.Run(new ProcessStartInfo(baseline, [workload.Name])) : null;
+            string[]? words = baseline is not null && Workload.WithBaseline.Contains(workload)
+                ? Child.Run(new ProcessStartInfo(baseline, [workload.Name]))
+                : null;
             double ours = session.Best().Nanoseconds;
             string Theirs(Func<string[], string> cell) => words is null ? "" : cell(words);
             Row(
@@ -57,7 +60,8 @@ internal static partial class Speed
                 Keys = [.. workload.Keys.Select(setting => setting with { Key = Rename(setting.Key) })],
             };
             using Session original = new(workload), copy = new(renamed);
-            Row(workload.Name, Figure(original.Best().Nanoseconds), Figure(copy.Best().Nanoseconds), YesOrNo(original.Fingerprint == copy.Fingerprint));
+            Row(workload.Name, Figure(original.Best().Nanoseconds), Figure(copy.Best().Nanoseconds),
+                YesOrNo(original.Fingerprint == copy.Fingerprint));
         }
     }
 
@@ -70,8 +74,10 @@ internal static partial class Speed
         {
             using var session = new Session(workload);
             double wide = session.Best().Nanoseconds;
-            string[] narrow = Child.Assembly(typeof(Speed).Assembly.GetName().Name!, [ChildFlag, workload.Name], withoutAvx512: true);
-            Row(workload.Name, Figure(wide), Figure(Number(narrow[0])), $"{100 * wide / Number(narrow[0]):F0}%", YesOrNo(narrow[1] == session.Fingerprint));
+            string[] narrow =
+                Child.Assembly(typeof(Speed).Assembly.GetName().Name!, [ChildFlag, workload.Name], withoutAvx512: true);
+            Row(workload.Name, Figure(wide), Figure(Number(narrow[0])), $"{100 * wide / Number(narrow[0]):F0}%",
+                YesOrNo(narrow[1] == session.Fingerprint));
         }
     }
 

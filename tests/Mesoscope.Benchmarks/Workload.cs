@@ -12,7 +12,8 @@ internal sealed record Workload(string Name, string Model, string Level, Immutab
 
     public static Workload Dornic { get; } = PechenikLevine.Stepped("dornic", "euler") with { Name = "dornic" };
 
-    public static Workload Bugs { get; } = new Workload("bugs", "bugs", "individual", []).With("initial.A", 1100).Sized(256).Until(200);
+    public static Workload Bugs { get; } = new Workload("bugs", "bugs", "individual", []).With("initial.A", 1100).Sized(256)
+        .Until(200);
 
     public static Workload Patches { get; } = new Workload("patches", "logistic", "individual", [])
         .With("parameters.a", 1).With("initial.A", 1).Sized(256).Until(20);
@@ -23,7 +24,8 @@ internal sealed record Workload(string Name, string Model, string Level, Immutab
     public static ImmutableArray<Workload> WithBaseline { get; } = [PechenikLevine, Dornic, Bugs, Patches];
 
     /// <summary>The default scheme on each kind of field.</summary>
-    public static ImmutableArray<Workload> Fields { get; } = [Strang, Field("shnerb", "shnerb"), Field("levin-segel", "levin-segel"), Field("bugs-field", "bugs")];
+    public static ImmutableArray<Workload> Fields { get; } =
+        [Strang, Field("shnerb", "shnerb"), Field("levin-segel", "levin-segel"), Field("bugs-field", "bugs")];
 
     public static ImmutableArray<Workload> All { get; } = [.. WithBaseline, .. Fields];
 
@@ -49,8 +51,10 @@ internal sealed record Workload(string Name, string Model, string Level, Immutab
     /// <summary>So many cells a side: of an eighth of the range of competition for bugs, and of unit length otherwise.</summary>
     public Workload Sized(int cells) => With("space.cells", cells).With("space.length", Model == "bugs" ? cells / 80.0 : cells);
 
-    private static Workload Field(string name, string model) => new Workload(name, model, "langevin", []).Stepped("strang", "rk4").Sized(256).Until(20);
+    private static Workload Field(string name, string model) =>
+        new Workload(name, model, "langevin", []).Stepped("strang", "rk4").Sized(256).Until(20);
 
     private Workload Stepped(string scheme, string integrator) =>
-        With("langevin.dt", 0.1).With(new("langevin.scheme", $"\"{scheme}\"")).With(new("langevin.integrator", $"\"{integrator}\""));
+        With("langevin.dt", 0.1).With(new("langevin.scheme", $"\"{scheme}\""))
+            .With(new("langevin.integrator", $"\"{integrator}\""));
 }

@@ -7,14 +7,18 @@ namespace Mesoscope.Individuals;
 /// <summary>A compiled formula. <c>values[i]</c> is the value of the i-th variable that it was compiled for.</summary>
 internal delegate double ScalarFunction(double[] values);
 
-/// <summary>Compiles formulas to machine code that allocates nothing and gives the bits of <see cref="Formula.Evaluate"/>.</summary>
+/// <summary>
+/// Compiles formulas to machine code that allocates nothing and gives the bits of <see cref="Formula.Evaluate"/>.
+/// </summary>
 internal static class ScalarFormula
 {
     private const int CacheSize = 4096;
 
     private static readonly ConcurrentDictionary<Formula, ScalarFunction> Cache = new();
 
-    /// <summary>The formula as a function of the values of <paramref name="variables"/>, which must include all of its own.</summary>
+    /// <summary>
+    /// The formula as a function of the values of <paramref name="variables"/>, which must include all of its own.
+    /// </summary>
     public static ScalarFunction Compile(Formula formula, IEnumerable<Variable> variables)
     {
         if (Cache.Count > CacheSize)

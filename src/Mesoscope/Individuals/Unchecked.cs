@@ -8,7 +8,8 @@ namespace Mesoscope.Individuals;
 internal static class Unchecked
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ref T At<T>(this T[] array, nint index) => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(array), index);
+    public static ref T At<T>(this T[] array, nint index) =>
+        ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(array), index);
 
     /// <summary>Asks for an element to be brought into the cache, where the processor has an instruction for it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

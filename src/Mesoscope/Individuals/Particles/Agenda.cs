@@ -91,5 +91,7 @@ internal sealed class Agenda<TSpace>(Channel<TSpace>[] channels, Draws draws)
     /// <summary>The population of the individual on which an attempt falls, if it is in this batch and falls on one.</summary>
     [MethodImpl(Inline)]
     private Population<TSpace>? Subjects(int attempt) =>
-        (uint)attempt < Draws.Batch && Channel(attempt).Subjects is { } subjects && (uint)Slot(attempt) < (uint)subjects.Count ? subjects : null;
+        (uint)attempt < Draws.Batch && Channel(attempt).Subjects is { } subjects && (uint)Slot(attempt) < (uint)subjects.Count
+            ? subjects
+            : null;
 }

@@ -61,7 +61,9 @@ internal readonly struct CellGrid<TSpace>
     [MethodImpl(Inline)]
     private long Fix(double x) => double.ConvertToIntegerNative<long>(x * OffsetsPerLength);
 
-    /// <summary>0 in the first cell, 2 in the last, and 1 between them; from sign bits, since a branch would be mispredicted.</summary>
+    /// <summary>
+    /// 0 in the first cell, 2 in the last, and 1 between them; from sign bits, since a branch would be mispredicted.
+    /// </summary>
     [MethodImpl(Inline)]
     private int Edge(double x)
     {

@@ -37,13 +37,15 @@ internal sealed class Community<TSpace>
         var rate = reaction.Rate.Fold();
         int reactant = reaction.Reactants.IndexOf(1);
         if (rate is Constant { Value: not (>= 0 and <= CrowdedRate<TSpace>.LargestRate) })
-            throw reaction.Origin.Error($"The rate of \"{reaction.Text}\" is negative or not finite.", "Give a number from 0 up.");
+            throw reaction.Origin.Error(
+                $"The rate of \"{reaction.Text}\" is negative or not finite.", "Give a number from 0 up.");
         return new(reactant < 0 ? null : Populations[reactant])
         {
             Reaction = reaction,
             Rate = rate is Constant ? null : new(reaction, [.. rate.Variables().Select(term => neighbourhoods[term])]),
             Consumes = reactant >= 0 && reaction.Change(reactant) < 0,
-            Offspring = [.. Populations.Select((population, species) => (population, Count: reaction.Change(species))).Where(gain => gain.Count > 0)],
+            Offspring = [.. Populations.Select((population, species) => (population, Count: reaction.Change(species)))
+                .Where(gain => gain.Count > 0)],
             Extent = reactant < 0 ? volume : 1,
             Bound = (rate as Constant)?.Value ?? 0,
         };

@@ -40,7 +40,8 @@ internal sealed class CrowdedRate<TSpace>
         (counts, values) = (new CountRange[terms.Length], new double[terms.Length]);
         boundedCounts = [.. terms.Select(term => new CountRange(0, term.Unreachable))];
         lastBound = AttemptRate();
-        // A bound that holds for all counts needs no map, and will do unless it is far above both a jump's rate and the rate alone.
+        // A bound that holds for all counts needs no map, and will do unless it is far above both a jump's rate and the rate
+        // alone.
         double alone = formula(values);
         Rises = !(lastBound <= 2 + (double.IsFinite(alone) ? 2 * Math.Abs(alone) : 0));
         foreach (var term in Rises ? terms : [])
@@ -48,7 +49,8 @@ internal sealed class CrowdedRate<TSpace>
         if (terms is not [var sole])
             return;
         (soleHash, self, peakBits) = (sole.Hash, selves[0], (int)long.Log2(sole.Hash.Peak));
-        bounds = new(individuals => bound.Maximum([Rises ? new(0, individuals << peakBits) : new(individuals << peakBits, sole.Unreachable)]));
+        bounds = new(individuals =>
+            bound.Maximum([Rises ? new(0, individuals << peakBits) : new(individuals << peakBits, sole.Unreachable)]));
         rates = new(Evaluate);
     }
 
@@ -80,7 +82,8 @@ internal sealed class CrowdedRate<TSpace>
     {
         if (Rises && IsRuledOutByMaps(mark, point))
             return;
-        bool around = soleHash is null || Rises || mark < bounds[Math.Min(soleHash.CellMates(point) * 3 / 4, RateTable.Length - 1)];
+        bool around =
+            soleHash is null || Rises || mark < bounds[Math.Min(soleHash.CellMates(point) * 3 / 4, RateTable.Length - 1)];
         foreach (var term in terms)
         {
             term.Hash.PrefetchCell(point);
@@ -97,7 +100,9 @@ internal sealed class CrowdedRate<TSpace>
         return Evaluate();
     }
 
-    /// <summary>The bound over <see cref="boundedCounts"/>. A rate that may be invalid is attempted often enough to find out.</summary>
+    /// <summary>
+    /// The bound over <see cref="boundedCounts"/>. A rate that may be invalid is attempted often enough to find out.
+    /// </summary>
     private double AttemptRate()
     {
         var range = bound.Enclose(boundedCounts);
@@ -135,7 +140,8 @@ internal sealed class CrowdedRate<TSpace>
         for (int term = 0; term < terms.Length; term++)
             counts[term] = new(0, terms[term].Map!.At(point) - selves[term]);
         long individuals = ((counts[0].Most - 1) >> peakBits) + 1;
-        return RulesOut(soleHash is not null && individuals < RateTable.Length ? bounds[individuals] : bound.Enclose(counts).High, mark);
+        return RulesOut(
+            soleHash is not null && individuals < RateTable.Length ? bounds[individuals] : bound.Enclose(counts).High, mark);
     }
 
     /// <summary>A bound below zero rules nothing out, so that the rate is worked out and reported.</summary>
@@ -157,7 +163,9 @@ internal sealed class CrowdedRate<TSpace>
     }
 
     private InputException Invalid(double rate) => reaction.Origin.Error(
-        $"The rate of \"{reaction.Text}\" came out as {rate.ToString("G4", CultureInfo.InvariantCulture)} where the neighbours were "
-        + $"{string.Join(" and ", values.Select(value => value.ToString("G4", CultureInfo.InvariantCulture)))}.",
+        $"The rate of \"{reaction.Text}\" came out as {Text(rate)} where the neighbours were "
+        + $"{string.Join(" and ", values.Select(Text))}.",
         "Keep it finite and at least 0, for example with max(0, …).");
+
+    private static string Text(double value) => value.ToString("G4", CultureInfo.InvariantCulture);
 }

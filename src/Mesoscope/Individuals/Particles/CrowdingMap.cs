@@ -36,7 +36,9 @@ internal sealed class CrowdingMap<TSpace>
         stamps = [.. Enumerable.Range(1, TSpace.Count < 3 ? 7 : 4).Select(tilesPerReach => Stamp(kernel, tilesPerReach, steps))];
     }
 
-    /// <summary>A bound on the sum at all points. It rises in steps when it must, and falls only when the map is filled anew.</summary>
+    /// <summary>
+    /// A bound on the sum at all points. It rises in steps when it must, and falls only when the map is filled anew.
+    /// </summary>
     public long Ceiling => highest * unit;
 
     private int Stride => side + 2 * Lanes;
@@ -117,10 +119,12 @@ internal sealed class CrowdingMap<TSpace>
         int width = 2 * tilesPerReach + 1;
         double SquaredGap(int index) => Math.Pow(Math.Max(Math.Abs(index - tilesPerReach) - 1, 0) * reach / tilesPerReach, 2);
         int Weight(int x, int y, int z) => x >= width ? 0 : (int)Math.Ceiling(
-            steps * kernel.Profile(Math.Sqrt(SquaredGap(x) + (TSpace.Count > 1 ? SquaredGap(y) : 0) + (TSpace.Count > 2 ? SquaredGap(z) : 0))));
+            steps * kernel.Profile(
+                Math.Sqrt(SquaredGap(x) + (TSpace.Count > 1 ? SquaredGap(y) : 0) + (TSpace.Count > 2 ? SquaredGap(z) : 0))));
 
         return [.. Enumerable.Range(0, (int)Math.Pow(width, TSpace.Count - 1))
-            .Select(row => Vector512.Create(Enumerable.Range(0, Lanes).Select(x => Weight(x, row % width, row / width)).ToArray()))];
+            .Select(
+                row => Vector512.Create(Enumerable.Range(0, Lanes).Select(x => Weight(x, row % width, row / width)).ToArray()))];
     }
 
     [MethodImpl(Inline)]

@@ -4,7 +4,9 @@ using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Individuals.Particles;
 
-/// <summary>The random numbers of the event loop, drawn in batches. Each batch has its own stream, so its number stands for it.</summary>
+/// <summary>
+/// The random numbers of the event loop, drawn in batches. Each batch has its own stream, so its number stands for it.
+/// </summary>
 internal sealed class Draws
 {
     public const int Batch = 256;

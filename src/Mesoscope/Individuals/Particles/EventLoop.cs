@@ -12,7 +12,9 @@ namespace Mesoscope.Individuals.Particles;
 internal sealed class EventLoop<TSpace>
     where TSpace : struct, IDimensions
 {
-    /// <summary>Attempts for each individual between fillings of the crowding maps, and without an event before a survey.</summary>
+    /// <summary>
+    /// Attempts for each individual between fillings of the crowding maps, and without an event before a survey.
+    /// </summary>
     private const int Patience = 16;
 
     /// <summary>The populations from which prefetching the positions, and then the cells too, gains more than it costs.</summary>
@@ -97,10 +99,12 @@ internal sealed class EventLoop<TSpace>
     public void Restore(BinaryReader reader)
     {
         Time = reader.ReadDouble();
-        (Work, workBeforeBatch, idleAttempts, attemptsOnMaps) = (reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64());
+        (Work, workBeforeBatch, idleAttempts, attemptsOnMaps) =
+            (reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64());
         (harmless, Diverged) = (reader.ReadInt32(), reader.ReadBoolean());
         bool wasSurveyed = reader.ReadBoolean();
-        Require.SavedState(Time >= 0 && double.IsFinite(Time) && Work >= 0 && harmless <= GrowthLimit.Growth * GrowthLimit.LargestStart);
+        Require.SavedState(
+            Time >= 0 && double.IsFinite(Time) && Work >= 0 && harmless <= GrowthLimit.Growth * GrowthLimit.LargestStart);
         individuals = populations.Sum(population => population.Count);
         TakeProvenBounds(always: true);
         if (wasSurveyed && !surveyed)
@@ -232,6 +236,7 @@ internal sealed class EventLoop<TSpace>
         if (double.IsFinite(agenda.TotalRate))
             return;
         var source = channels.MaxBy(channel => channel.AttemptRate)!.Reaction!;
-        throw source.Origin.Error($"The rate of \"{source.Text}\" has no finite bound.", "Limit it, for example with min(1000, …).");
+        throw source.Origin.Error(
+            $"The rate of \"{source.Text}\" has no finite bound.", "Limit it, for example with min(1000, …).");
     }
 }

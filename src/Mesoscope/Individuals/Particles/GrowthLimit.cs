@@ -2,7 +2,8 @@ namespace Mesoscope.Individuals.Particles;
 
 /// <summary>When a population counts as growing without limit. It never does before it is four times its start.</summary>
 /// <param name="Individuals">The limit that memory sets.</param>
-/// <param name="Pairs">The limit that time sets, on the population times the number in one cell, which every count has to visit.</param>
+/// <param name="Pairs">The limit that time sets, on the population times the number in one cell, which every count has to
+/// visit.</param>
 internal sealed record GrowthLimit(int Individuals = 10_000_000, long Pairs = 30_000_000_000)
 {
     /// <summary>The largest start that is accepted.</summary>

@@ -55,7 +55,8 @@ internal readonly record struct Interval(double Low, double High, bool MayBeUnde
     /// <summary>The range of an operation that is monotonic in each operand.</summary>
     private static Interval Corners(Operator op, Interval a, Interval b)
     {
-        var hull = Of(op.Apply(a.Low, b.Low)).With(op.Apply(a.Low, b.High)).With(op.Apply(a.High, b.Low)).With(op.Apply(a.High, b.High));
+        var hull = Of(op.Apply(a.Low, b.Low)).With(op.Apply(a.Low, b.High)).With(op.Apply(a.High, b.Low))
+            .With(op.Apply(a.High, b.High));
         // Next to a corner 0 · ∞, 0 / 0 or ∞ / ∞ lie zeros, which no other corner need show.
         return hull.MayBeUndefined ? hull.With(-0.0).With(0) : hull;
     }

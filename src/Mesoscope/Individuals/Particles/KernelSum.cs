@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Mesoscope.Models;
@@ -36,11 +37,35 @@ internal readonly struct KernelSum<TSpace>(Kernel kernel, double offsetsPerLengt
         int first = Lanes;
         if (crowded)
         {
-            sum = AddWithinReach(sum, SquaredDistances(ref Unsafe.Add(ref x, Lanes), plane, centre), Vector512.CreateSequence(Lanes, 1), count);
+            sum = AddWithinReach(
+                sum, SquaredDistances(ref Unsafe.Add(ref x, Lanes), plane, centre), Vector512.CreateSequence(Lanes, 1), count);
             first = 2 * Lanes;
         }
         for (; first < members; first += Lanes)
-            sum = AddWithinReach(sum, SquaredDistances(ref Unsafe.Add(ref x, first), plane, centre), Integers.Indices, Vector512.Create(members - first));
+            sum = AddWithinReach(sum, SquaredDistances(ref Unsafe.Add(ref x, first), plane, centre), Integers.Indices,
+                Vector512.Create(members - first));
+        return sum;
+    }
+
+    /// <summary>The same sum on narrower vectors, for which the compiler splits the wide ones too poorly.</summary>
+    [MethodImpl(Inline)]
+    public Vector<int> TopHat(ref int x, nuint plane, int members, Offset centre, Vector<int> sum)
+    {
+        var left = new Vector<int>(members) - Vector<int>.Indices;
+        for (int first = 0; first < members; first += Lanes)
+        {
+            for (int part = 0; part < Lanes; part += Vector<int>.Count, left -= new Vector<int>(Vector<int>.Count))
+            {
+                ref int offsets = ref Unsafe.Add(ref x, first + part);
+                Vector<float> along = Difference(centre.X, Vector.LoadUnsafe(ref offsets)), squared = along * along;
+                for (nuint axis = 1; axis < (nuint)TSpace.Count; axis++)
+                {
+                    along = Difference(axis == 1 ? centre.Y : centre.Z, Vector.LoadUnsafe(ref offsets, axis * plane));
+                    squared = Vector.FusedMultiplyAdd(along, along, squared);
+                }
+                sum -= Vector.LessThan(squared, new Vector<float>(squaredReach)) & Vector.GreaterThan(left, Vector<int>.Zero);
+            }
+        }
         return sum;
     }
 
@@ -52,7 +77,8 @@ internal readonly struct KernelSum<TSpace>(Kernel kernel, double offsetsPerLengt
         for (int first = 0; first < members; first += Lanes)
         {
             var squared = SquaredDistances(ref Unsafe.Add(ref x, first), plane, from);
-            var pairs = (ScaledExp2(squared * decay) & WithinReach(squared, Integers.Indices, Vector512.Create(members - first))).AsUInt64();
+            var pairs = (ScaledExp2(squared * decay) & WithinReach(squared, Integers.Indices, Vector512.Create(members - first)))
+                .AsUInt64();
             sum += (pairs >> 32) + (pairs & Vector512.Create((ulong)uint.MaxValue));
         }
         return (long)Vector512.Sum(sum);
@@ -60,9 +86,7 @@ internal readonly struct KernelSum<TSpace>(Kernel kernel, double offsetsPerLengt
 
     [MethodImpl(Inline)]
     private Integers AddWithinReach(Integers sum, Vector512<float> squared, Integers members, Integers count) =>
-        Vector512.IsHardwareAccelerated
-            ? Vector512.ConditionalSelect(WithinReach(squared, members, count), sum + Integers.One, sum)
-            : sum - WithinReach(squared, members, count);
+        Vector512.ConditionalSelect(WithinReach(squared, members, count), sum + Integers.One, sum);
 
     /// <summary>Positive floats are in the order of their bits.</summary>
     [MethodImpl(Inline)]
@@ -87,7 +111,12 @@ internal readonly struct KernelSum<TSpace>(Kernel kernel, double offsetsPerLengt
     }
 
     [MethodImpl(Inline)]
-    private static Vector512<float> Difference(int centre, Integers offsets) => Vector512.ConvertToSingle(Vector512.Create(centre) - offsets);
+    private static Vector512<float> Difference(int centre, Integers offsets) =>
+        Vector512.ConvertToSingle(Vector512.Create(centre) - offsets);
+
+    [MethodImpl(Inline)]
+    private static Vector<float> Difference(int centre, Vector<int> offsets) =>
+        Vector.ConvertToSingle(new Vector<int>(centre) - offsets);
 
     /// <summary>2^(30 + x) for x ≤ 0, as a whole number, by Taylor's series of 2^f for |f| ≤ ½ to the sixth order.</summary>
     [MethodImpl(Inline)]

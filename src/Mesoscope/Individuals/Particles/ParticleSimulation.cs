@@ -82,7 +82,8 @@ internal sealed class ParticleSimulation<TSpace> : ISimulation
         return new(individuals, squaredDistances, touchesEdge);
     }
 
-    public Snapshot Observe() => new ParticleSnapshot(setup.Space, setup.Model.V, [.. populations.Select(population => population.Observe())]);
+    public Snapshot Observe() =>
+        new ParticleSnapshot(setup.Space, setup.Model.V, [.. populations.Select(population => population.Observe())]);
 
     public void Restart(ulong seed)
     {

@@ -61,7 +61,8 @@ internal sealed class Placement<TSpace>(Setup setup, RandomStream random)
             if (!(individuals <= room))
             {
                 throw setup.Model.Origin.Error(
-                    FormattableString.Invariant($"The start has more than {GrowthLimit.LargestStart:N0} individuals off the lattice."),
+                    FormattableString.Invariant(
+                        $"The start has more than {GrowthLimit.LargestStart:N0} individuals off the lattice."),
                     "Lower the initial density, V or the length.");
             }
             int count = (int)Math.Round(individuals, MidpointRounding.AwayFromZero);
@@ -98,5 +99,6 @@ internal sealed class Placement<TSpace>(Setup setup, RandomStream random)
         Along(corner.X, side), TSpace.Count > 1 ? Along(corner.Y, side) : 0, TSpace.Count > 2 ? Along(corner.Z, side) : 0);
 
     [MethodImpl(Inline)]
-    private double Along(double from, double side) => Math.Min(from + side * random.NextUniform(), Math.BitDecrement(space.Length));
+    private double Along(double from, double side) =>
+        Math.Min(from + side * random.NextUniform(), Math.BitDecrement(space.Length));
 }

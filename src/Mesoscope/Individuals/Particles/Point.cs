@@ -12,7 +12,8 @@ internal readonly record struct Point(double X, double Y = 0, double Z = 0)
         where TSpace : struct, IDimensions
     {
         int first = index * TSpace.Count;
-        return new(coordinates[first], TSpace.Count > 1 ? coordinates[first + 1] : 0, TSpace.Count > 2 ? coordinates[first + 2] : 0);
+        return new(
+            coordinates[first], TSpace.Count > 1 ? coordinates[first + 1] : 0, TSpace.Count > 2 ? coordinates[first + 2] : 0);
     }
 }
 

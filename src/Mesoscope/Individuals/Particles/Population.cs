@@ -113,7 +113,9 @@ internal sealed class Population<TSpace>(Neighbourhood<TSpace>[] neighbourhoods)
         return most;
     }
 
-    /// <summary>Removes everybody. Those that are then appended are not counted as neighbours until <see cref="Settle"/>.</summary>
+    /// <summary>
+    /// Removes everybody. Those that are then appended are not counted as neighbours until <see cref="Settle"/>.
+    /// </summary>
     public void Clear() => (Count, Slots) = (0, 0);
 
     [MethodImpl(Inline)]

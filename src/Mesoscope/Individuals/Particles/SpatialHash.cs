@@ -1,4 +1,5 @@
 // Cell lists: Allen and Tildesley, Computer Simulation of Liquids (Oxford, 1987).
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Mesoscope.Models;
@@ -42,9 +43,12 @@ internal sealed class SpatialHash<TSpace>
     {
         var place = grid.Locate(point);
         var cell = table[place.Cell];
-        return sum.IsTopHat
-            ? Vector512.Sum(sum.TopHat(ref seats.At(cell.Start), (uint)plane, cell.Count, place.Offset, crowded, default))
-            : sum.Gaussian(ref seats.At(cell.Start), (uint)plane, cell.Count, place.Offset with { });
+        ref int x = ref seats.At(cell.Start);
+        if (!sum.IsTopHat)
+            return sum.Gaussian(ref x, (uint)plane, cell.Count, place.Offset with { });
+        if (Vector512.IsHardwareAccelerated)
+            return Vector512.Sum(sum.TopHat(ref x, (uint)plane, cell.Count, place.Offset, crowded, default));
+        return Vector.Sum(sum.TopHat(ref x, (uint)plane, cell.Count, place.Offset, default));
     }
 
     /// <summary>The kernel's sum over all other cells.</summary>
@@ -160,14 +164,23 @@ internal sealed class SpatialHash<TSpace>
     private static int Roomy(int count) => count + count / 8 + Math.Min(count, 3);
 
     [MethodImpl(Hot)]
-    private int TopHat(in Point point, int firstCell) => (table.IsHashed, crowded) switch
+    private int TopHat(in Point point, int firstCell)
     {
-        (false, true) => TopHat(point, firstCell, false, true),
-        (false, false) => TopHat(point, firstCell, false, false),
-        _ => TopHat(point, firstCell, true, crowded),
-    };
+        if (Vector512.IsHardwareAccelerated)
+            return !table.IsHashed && crowded
+                ? TopHat(point, firstCell, false, true)
+                : TopHat(point, firstCell, table.IsHashed, crowded);
+        var place = grid.Locate(point);
+        Vector<int> total = default;
+        foreach (ref readonly var adjacent in grid.Around(point).AsSpan(firstCell))
+        {
+            var cell = table[place.Cell + adjacent.Step];
+            total = sum.TopHat(ref seats.At(cell.Start), (uint)plane, cell.Count, place.Offset - adjacent.Corner, total);
+        }
+        return Vector.Sum(total);
+    }
 
-    /// <summary>The flags are arguments so that the compiler can drop their tests.</summary>
+    /// <summary>The flags are arguments so that the compiler can drop their tests in the commonest case.</summary>
     [MethodImpl(Inline)]
     private int TopHat(in Point point, int firstCell, bool hashed, bool crowded)
     {
@@ -178,7 +191,8 @@ internal sealed class SpatialHash<TSpace>
         foreach (ref readonly var adjacent in grid.Around(point).AsSpan(firstCell))
         {
             ref var cell = ref table.Find(place.Cell + adjacent.Step, hashed);
-            total = kernel.TopHat(ref Unsafe.Add(ref x, (uint)cell.Start), stride, cell.Count, place.Offset - adjacent.Corner, crowded, total);
+            total = kernel.TopHat(
+                ref Unsafe.Add(ref x, (uint)cell.Start), stride, cell.Count, place.Offset - adjacent.Corner, crowded, total);
         }
         return Vector512.Sum(total);
     }
@@ -240,7 +254,8 @@ internal sealed class SpatialHash<TSpace>
     [MethodImpl(Inline)]
     private void Reseat(int from, int to)
     {
-        var offset = new Offset(seats.At(from), TSpace.Count > 1 ? seats.At(plane + from) : 0, TSpace.Count > 2 ? seats.At(2 * plane + from) : 0);
+        var offset = new Offset(
+            seats.At(from), TSpace.Count > 1 ? seats.At(plane + from) : 0, TSpace.Count > 2 ? seats.At(2 * plane + from) : 0);
         Seat(seats.At(TSpace.Count * plane + from), offset, to);
     }
 

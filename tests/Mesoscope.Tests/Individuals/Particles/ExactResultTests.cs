@@ -14,16 +14,20 @@ internal sealed class ExactResultTests
     public void BugsWithoutCompetitionHaveTheExactSpectrum(int dimensions)
     {
         const double Lambda = 0.5, D = 0.004, Time = 3, Start = 100;
-        var runs = OffLattice.Model(["A -> 2 A : 0.5", "A -> 0 : 0.5"], D, Start).In(new(dimensions, 1, 8)).Replicas(1500, Time, run => run.Positions());
+        var runs = OffLattice.Model(["A -> 2 A : 0.5", "A -> 0 : 0.5"], D, Start).In(new(dimensions, 1, 8))
+            .Replicas(1500, Time, run => run.Positions());
         foreach (int mode in (int[])[1, 2, 5])
         {
             double k = 2 * Math.PI * mode, gamma = 1 - Math.Exp(-D * k * k);
-            double Power(double[][] all) => all.Aggregate(Complex.Zero, (sum, x) => sum + Complex.FromPolarCoordinates(1, k * x[^1])).MagnitudeSquared();
+            double Power(double[][] all) =>
+                all.Aggregate(Complex.Zero, (sum, x) => sum + Complex.FromPolarCoordinates(1, k * x[^1])).MagnitudeSquared();
             runs.Select(all => (Power(all) - all.Length) / Start).HasMean(Lambda / gamma * (1 - Math.Exp(-2 * gamma * Time)));
         }
     }
 
-    /// <summary>Each mode of the jump's kernel within the box keeps its eigenvalue's share at a jump, independently along each axis.</summary>
+    /// <summary>
+    /// Each mode of the jump's kernel within the box keeps its eigenvalue's share at a jump, independently along each axis.
+    /// </summary>
     [TestCase(1)]
     [TestCase(2)]
     [TestCase(3)]
@@ -31,7 +35,8 @@ internal sealed class ExactResultTests
     {
         const int Points = 200, Start = 40_000;
         const double D = 0.01, Time = 6;
-        var jump = Matrix<double>.Build.Dense(Points, Points, (i, j) => Normal.PDF(0, Math.Sqrt(2 * D), (double)(i - j) / Points) / Points);
+        var jump = Matrix<double>.Build.Dense(
+            Points, Points, (i, j) => Normal.PDF(0, Math.Sqrt(2 * D), (double)(i - j) / Points) / Points);
         var density = MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(Points, 1.0 / Points);
         double survival = 0;
         for (int jumps = 0; jumps < 40; jumps++, density = jump * density)
@@ -47,7 +52,8 @@ internal sealed class ExactResultTests
     {
         const double D = 0.5, Flow = 0.3, Time = 5;
         var model = OffLattice.Model(["A -> 2 A : 0.2 + 0 * neighbours(A, 1)"], D, flow: Flow);
-        var runs = (model.In(new(3, 1e6, 512)) with { Starts = [new SeedStart(3)] }).Replicas(2000, Time, run => run.Occupancy(0.5));
+        var runs = (model.In(new(3, 1e6, 512)) with { Starts = [new SeedStart(3)] })
+            .Replicas(2000, Time, run => run.Occupancy(0.5));
         double individuals = 3 * Math.Exp(0.2 * Time);
         runs.Select(run => (double)run.Sites).HasMean(individuals);
         runs.Select(run => run.SquaredDistances).HasMean(individuals * (6 * D * Time + Flow * Flow * (Time + Time * Time)));

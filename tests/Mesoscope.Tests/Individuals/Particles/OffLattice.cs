@@ -11,11 +11,13 @@ internal static class OffLattice
     /// <summary>A model with one diffusion constant, flow and initial density for all species.</summary>
     public static Model Model(string[] reactions, double diffusion = 0, double initial = 1, double v = 1, double flow = 0)
     {
-        var bare = new ModelDefinition("test") { Habitat = Habitat.OffLattice, Reactions = [.. reactions.Select(text => new Written(text))] };
+        var bare = new ModelDefinition(
+            "test") { Habitat = Habitat.OffLattice, Reactions = [.. reactions.Select(text => new Written(text))] };
         return (bare with
         {
             Parameters = [new("V", v)],
-            Species = [.. bare.Resolve().Species.Select(one => new SpeciesDefinition(one.Name) { Diffusion = diffusion, Initial = initial, Velocity = [flow] })],
+            Species = [.. bare.Resolve().Species.Select(
+                one => new SpeciesDefinition(one.Name) { Diffusion = diffusion, Initial = initial, Velocity = [flow] })],
         }).Resolve();
     }
 

@@ -15,7 +15,8 @@ internal sealed class RateBoundTests
         : Gen.Frequency(
             (1, Formulas(0)),
             (2, Gen.Select(Gen.Enum<Function>(), Formulas(depth - 1), (function, x) => (Formula)new Unary(function, x))),
-            (4, Gen.Select(Gen.Enum<Operator>(), Formulas(depth - 1), Formulas(depth - 1), (op, a, b) => (Formula)new Binary(op, a, b))));
+            (4, Gen.Select(
+                Gen.Enum<Operator>(), Formulas(depth - 1), Formulas(depth - 1), (op, a, b) => (Formula)new Binary(op, a, b))));
 
     [Test]
     public void NoRateExceedsItsBoundAndCompiledFormulasAreExact()
@@ -32,7 +33,8 @@ internal sealed class RateBoundTests
             double limit = Math.Min(bound.Enclose(counts).High, bound.Maximum(counts));
             double At(int n, int m) => rate.Evaluate(variable => (variable == N ? n : m) / 2.0);
             int[] range = [.. Enumerable.Range(sample % 3, 10 - sample % 3)];
-            double largest = range.SelectMany(_ => range, At).Where(double.IsFinite).DefaultIfEmpty(double.NegativeInfinity).Max();
+            double largest = range.SelectMany(_ => range, At).Where(double.IsFinite).DefaultIfEmpty(double.NegativeInfinity)
+                .Max();
             if (!(largest <= limit))
                 Assert.Fail($"{rate} reaches {largest}, above {limit}.");
             if (sample % 100 == 0)

@@ -11,7 +11,8 @@ internal sealed class RunTests
     private static readonly Setup[] Setups =
     [
         TestModels.Bugs().In(Square),
-        OffLattice.Model(["A -> A + B : 1", "B -> 0 : gaussian_neighbours(B, 0.04)", "0 -> A : 20", "A -> 0 : 0.1"], 1e-3, 200).In(Square),
+        OffLattice.Model(["A -> A + B : 1", "B -> 0 : gaussian_neighbours(B, 0.04)", "0 -> A : 20", "A -> 0 : 0.1"], 1e-3, 200)
+            .In(Square),
         OffLattice.Model(["A -> 2 A : 1", "A -> 0 : exp(4 * neighbours(A, 0.05) - 8)"], 1e-3, 10).In(new(1, 1, 8)),
     ];
 
@@ -53,6 +54,16 @@ internal sealed class RunTests
         Assert.That(Saved(resumed), Is.EqualTo(Saved(straight)));
     }
 
+    /// <summary>The same count of events must come out with DOTNET_EnableAVX512=0, and on any other processor.</summary>
+    [TestCase(0, 32988)]
+    [TestCase(1, 16093)]
+    public void TheNumbersDoNotDependOnTheProcessor(int setup, long events)
+    {
+        var run = Setups[setup].Start();
+        run.AdvanceTo(20);
+        Assert.That(run.Work, Is.EqualTo(events));
+    }
+
     [Test]
     public void ADamagedStateIsRefused()
     {
@@ -78,7 +89,8 @@ internal sealed class RunTests
     [TestCase("exp(neighbours(A, 0.1))")]
     public void GrowthWithoutLimitDiverges(string rate)
     {
-        var run = ParticleSimulation.Create(OffLattice.Model([$"A -> 2 A : {rate}"], 1e-3, 5).In(Square), 1, new(20_000, 1_000_000));
+        var run =
+            ParticleSimulation.Create(OffLattice.Model([$"A -> 2 A : {rate}"], 1e-3, 5).In(Square), 1, new(20_000, 1_000_000));
         Assert.That(run.AdvanceTo(100), Is.True);
         Assert.That((run.Diverged, run.Time < 100, run.MeanDensity(0) < 21_000), Is.EqualTo((true, true, true)));
     }

@@ -36,7 +36,8 @@ internal sealed class SpatialHashTests
 
         Assert.That(
             points.Select(p => hash.Sum(new(p.X, p.Y))),
-            Is.EqualTo(points.Select(p => tree.Query(new Envelope(p.X - 1, p.X + 1, p.Y - 1, p.Y + 1)).Count(node => node.Coordinate.Distance(p) < 1))));
+            Is.EqualTo(points.Select(p =>
+                tree.Query(new Envelope(p.X - 1, p.X + 1, p.Y - 1, p.Y + 1)).Count(node => node.Coordinate.Distance(p) < 1))));
     }
 
     /// <summary>Adds, moves and removes individuals around a corner of the box, and checks sums at random points there.</summary>
@@ -69,7 +70,8 @@ internal sealed class SpatialHashTests
 
             var at = Draw();
             var hash = neighbourhood.Hash;
-            double exact = Enumerable.Range(0, population.Count).Sum(other => kernel.Profile(OffLattice.Distance(space, Row(at), Row(population[other]))));
+            double exact = Enumerable.Range(0, population.Count)
+                .Sum(other => kernel.Profile(OffLattice.Distance(space, Row(at), Row(population[other]))));
             Assert.That((double)hash.Sum(at) / hash.Peak, Is.EqualTo(exact).Within(1e-6 * exact + 1e-7));
             Assert.That(hash.SumInCell(at) + hash.SumAround(at), Is.EqualTo(hash.Sum(at)));
             Assert.That(neighbourhood.Map!.At(at), Is.InRange(hash.Sum(at), neighbourhood.Map.Ceiling));

@@ -26,7 +26,8 @@ internal static class Overheads
                 session.Add(1, checkpoints: TimeSpan.FromMilliseconds(10), wrap: job => new TimedJob(job, stops));
             var stop = stops.Order().ElementAt(stops.Count / 2);
             var runner = new LocalRunner(
-                new MemoryJobStore(), (_, _) => throw new UnreachableException(), 1) { CheckpointInterval = UsualInterval };
+                new MemoryJobStore(), (_, _) => throw new UnreachableException(), 1)
+            { CheckpointInterval = UsualInterval };
             Row(workload.Name, $"{cells}²", Figure(stop.TotalMilliseconds),
                 $"{100 * stop / (stop + runner.IntervalAfter(stop)):F2}%");
         }

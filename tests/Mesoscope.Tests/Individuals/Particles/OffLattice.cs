@@ -12,7 +12,8 @@ internal static class OffLattice
     public static Model Model(string[] reactions, double diffusion = 0, double initial = 1, double v = 1, double flow = 0)
     {
         var bare = new ModelDefinition(
-            "test") { Habitat = Habitat.OffLattice, Reactions = [.. reactions.Select(text => new Written(text))] };
+            "test")
+        { Habitat = Habitat.OffLattice, Reactions = [.. reactions.Select(text => new Written(text))] };
         return (bare with
         {
             Parameters = [new("V", v)],

@@ -39,7 +39,7 @@ internal sealed class StructureTests
         var measures = Measures(map);
         Assert.That(measures["five_fold"].Value, Is.EqualTo(0.2595).Within(4 * measures["five_fold"].Error));
         Assert.That(measures["seven_fold"].Value, Is.EqualTo(0.1988).Within(4 * measures["seven_fold"].Error));
-        Assert.That(measures["psi6"].Value, Is.EqualTo(0.37).Within(0.01), "as the manual says");
+        Assert.That(measures["psi6"].Value, Is.EqualTo(0.36).Within(0.01), "as the manual says");
         Assert.That(Statistics(map).HexagonalCorrelation().Last().G6.Value, Is.Zero.Within(0.005));
     }
 

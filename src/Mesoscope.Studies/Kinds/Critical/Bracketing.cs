@@ -47,6 +47,7 @@ internal sealed class Bracketing(Workbench bench, DecayRuns runs)
                 yield break;
             }
         }
+        IsBoxTooSmall = Bracket is null && !runs.Trends(Horizon)[0].IsActive && runs.Curves(Horizon).Any(ScattersBeforeItDecays);
     }
 
     /// <summary>Brackets the transition with runs of one length.</summary>
@@ -72,10 +73,25 @@ internal sealed class Bracketing(Workbench bench, DecayRuns runs)
             yield return Probe(Between(Bracket.Lower, Bracket.Upper, 3));
             Bracket = Bracket.Find(runs.Trends(time)) ?? Bracket;
         }
+        if (time == Horizon && !Bracket!.Decays && !FeelsTheBox(Bracket))
+        {
+            // A little way into the active phase, a jump to a finite density can be told from growth without limit.
+            double distance = 20 * Bracket.Region().Width;
+            yield return Probe([settings.Rounded(Bracket.Active.Control + Bracket.Direction * distance, distance)]);
+            Bracket = Bracket with { All = runs.Trends(time) };
+        }
     }
 
     /// <summary>A field needs some steps for a slope.</summary>
     private double ShortestTime => bench.Level == Levels.Level.Individual ? 0 : 16 * bench.Experiment.Setup.Integration.Dt;
+
+    /// <summary>Whether replicas part ways before the density has fallen to a third, so that extinction says little about the phase.</summary>
+    private static bool ScattersBeforeItDecays(SlopeCurve curve)
+    {
+        double logDensity = 0;
+        return curve.Slopes.TakeWhile(slope => (logDensity += slope.Value * Math.Log(2) / 2) > -1)
+            .Count(slope => slope.Scatter > LargestScatter * LargestScatter) > 1;
+    }
 
     private static bool FeelsTheBox(Bracket bracket) => bracket switch
     {

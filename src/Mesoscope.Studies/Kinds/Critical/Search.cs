@@ -86,7 +86,7 @@ internal sealed class Search
     {
         { IsBoxTooSmall: true } => Quantity.Undecided("The box is too small: chance extinction sets in before any power law. Enlarge it."),
         { Bracket: null } => Quantity.Absent(Bracket.NoTransition(Decay.Trends(bracketing.Horizon))),
-        { Bracket.Decays: false } => Quantity.Absent(Bracket!.NoPowerLaw()),
+        { Bracket.Decays: false } => Bracket!.NoPowerLaw(),
         _ => null,
     };
 

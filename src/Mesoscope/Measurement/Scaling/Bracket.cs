@@ -44,14 +44,20 @@ internal sealed record Bracket(Trend Absorbing, Trend Active, IReadOnlyList<Tren
         string fate = trends.All(trend => trend.Diverged) ? "grows without limit" : trends.First().IsActive ? "stays active" : "dies out";
         double lowest = trends.Min(trend => trend.Control), highest = trends.Max(trend => trend.Control);
         return Invariant($"No transition in this range: from {lowest:G6} to {highest:G6} the population {fate} ")
-            + Invariant($"in runs up to t = {trends.Max(trend => trend.Time):G4}.");
+            + Invariant($"in runs up to t = {trends.Max(trend => trend.Time):G6}.");
     }
 
     /// <summary>Why there is no critical point where the density does not decay at the edge of the active phase.</summary>
-    public string NoPowerLaw() => Active.Diverged || Active.Late > Trend.Flat + 2 * Active.Error || All.Any(trend => trend.Diverged)
-        ? Invariant($"Between {Lower:G6} and {Upper:G6} the population turns from dying out to growing, with no power-law decay.")
-        : Invariant($"The transition looks discontinuous: between {Lower:G6} and {Upper:G6} the population turns from dying out ")
-            + Invariant($"to keeping a finite density, with no power-law decay up to t = {Active.Time:G4}.");
+    public Quantity NoPowerLaw()
+    {
+        string turns = Invariant($"between {Lower:G6} and {Upper:G6} the population turns from dying out to");
+        string until = Invariant($"no power-law decay up to t = {Active.Time:G6}");
+        if (All.Any(trend => trend.Late > 0.3 + 2 * trend.Error && trend.Late > trend.Early))
+            return Quantity.Absent($"There is no stationary active phase: {turns} growing, with {until}.");
+        return Early > Trend.Flat + Active.Error
+            ? Quantity.Undecided($"The runs are still in their transient: {turns} lasting. Start from a higher density, or run longer.")
+            : Quantity.Absent($"The transition looks discontinuous: {turns} keeping a finite density, with {until}.");
+    }
 
     /// <summary>A first guess for a fit, from the nearest curves on either side whose slopes clearly differ.</summary>
     public CriticalRegion Region()

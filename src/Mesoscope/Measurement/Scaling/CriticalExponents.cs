@@ -75,7 +75,7 @@ internal static class CriticalExponents
     private static OrderedDictionary<string, Quantity> Bracketed(Bracket bracket)
     {
         if (!bracket.Decays)
-            return Without(Quantity.Absent(bracket.NoPowerLaw()));
+            return Without(bracket.NoPowerLaw());
         string reason = Invariant($"The curves turn from absorbing to active between {bracket.Lower:G6} and {bracket.Upper:G6}, but show ")
             + "no clear power law there. It takes longer runs, or more data near those values.";
         var quantities = Without(Quantity.Undecided(reason));

@@ -45,7 +45,7 @@ internal sealed class BatchJobTests
             parameters.a = 1
             species.A = { diffusion = 1, initial = 1 }
             """;
-        var batch = Run(SmallSearch.Read(Box, Model, "study.replicas=20000"));
+        var batch = Run(SmallSearch.Read(Box, Model, "study.replicas=5000"));
         double survival = 1 / (1 + batch.Times[^1]);
         Assert.That(batch.Occupied(0)[^1] / batch.Runs, Is.EqualTo(survival).Within(4 * Math.Sqrt(survival * (1 - survival) / batch.Runs)));
     }

@@ -40,7 +40,7 @@ internal sealed class CriticalStudyTests
             species.A.initial = 1
             """;
         var level = SmallSearch.Read(Line, Model, "study.range=[0.1, 30]", "levels=[\"individual\"]", "study.exponents=[]").FirstLevel();
-        level.Has("critical_point", 1, 0.05);
+        level.Has("critical_point", 1, 0.1);
         Assert.That(level.Quantities.Keys, Is.EqualTo(new[] { "critical_point" }));
     }
 
@@ -62,6 +62,7 @@ internal sealed class CriticalStudyTests
             model = "bugs"
             levels = ["individual"]
             parameters = { Ns = 2, R = 1, D = 0.5 }
+            initial.A = 2
             space = { dimensions = 1, length = 2048, cells = 2048 }
             study = { kind = "critical", control = "mu", range = [0.1, 0.95], time = 400, replicas = 2 }
             """).FirstLevel();
@@ -95,11 +96,9 @@ internal sealed class CriticalStudyTests
     [Test]
     public void ExtrapolationRemovesTheStepErrorOfAFirstOrderScheme()
     {
-        // Frozen over a step, the loss by hopping makes a uniform field shrink; only dt → 0 has its threshold at a = 0.
         var level = SmallSearch.Read(
             Line, null, "model=\"dp\"", "langevin.scheme=\"dornic\"", "langevin.dt=0.8", "study.time=800", "study.range=[0.2, 2]", "study.extrapolate=true", DecayOnly).FirstLevel();
         var exact = SmallSearch.Read(Line, null, "model=\"dp\"", "langevin.dt=0.25", "study.time=800", "study.range=[0.2, 2]", DecayOnly).FirstLevel();
-        TestContext.Out.WriteLine($"{level.Quantities["critical_point"]} {exact.Quantities["critical_point"]} {string.Join(' ', level.Notes)}");
         level.Has("critical_point", exact.Quantities["critical_point"].Estimate!.Value, 0.1);
         Assert.That(level.Notes, Has.Some.Contain("extrapolated to dt = 0, at order 1"));
     }

@@ -26,7 +26,8 @@ internal sealed record CriticalLevel(StoredResult Stored, LevelResult Result, in
     public Table.Row[] Rows(string table, string observable, params string[] columns) =>
         [.. Stored.Rows(table, columns).With("level", Result.Name).With("observable", observable)];
 
-    public Table.Row[] Slopes(string observable) => Rows("slopes", observable, "level", "observable", "time", "slope", "error", "fitted");
+    public Table.Row[] Slopes(string observable) =>
+        Rows("slopes", observable, "level", "observable", "time", "slope", "error", "fitted");
 
     /// <summary>The first time in an observable's fit, or 0 without a fit.</summary>
     public double WindowStart(string observable) =>
@@ -36,10 +37,12 @@ internal sealed record CriticalLevel(StoredResult Stored, LevelResult Result, in
     public (double Control, Datum[] Data)[] Decays()
     {
         string control = Control;
-        var rows = Stored.Rows("series", control, "level", "species", "time", "mean", "sd", "replicas").With("level", Result.Name).ToList();
+        var rows = Stored.Rows("series", control, "level", "species", "time", "mean", "sd", "replicas").With("level", Result.Name)
+            .ToList();
         return [.. rows.With("species", rows.Count > 0 ? rows[0]["species"].ToString() : "")
             .Where(row => row["time"].Number > 0 && row["mean"].Number > 0 && double.IsFinite(row[control].Number))
-            .GroupBy(row => row[control].Number, row => new Datum(row["time"].Number, row["mean"].Number, row["sd"].Number / Math.Sqrt(row["replicas"].Number)))
+            .GroupBy(row => row[control].Number, row =>
+                new Datum(row["time"].Number, row["mean"].Number, row["sd"].Number / Math.Sqrt(row["replicas"].Number)))
             .Select(curve => (curve.Key, curve.ToArray())).OrderBy(curve => curve.Key)];
     }
 }

@@ -29,19 +29,18 @@ internal static class DecayFigures
         if (level[Theta] is { } theta)
         {
             var lines = Lines(datum => Scaled(datum, theta.Value), start / 4);
-            panels.Add(new(Time, new("*ρ* *t*^{*θ*}"), [Guide.AtX("", Palette.Grey, start) with { Line = OxyPlot.LineStyle.Dot }, .. lines])
-            {
-                Title = $"*θ* = {theta}",
-            });
-            caption += $" Multiplied by t^θ, it is level at the critical point, {level[CriticalPoint]}. The fit starts at the dotted line.";
+            var fitStart = Guide.AtX("", Palette.Grey, start) with { Line = OxyPlot.LineStyle.Dot };
+            panels.Add(new(Time, new("*ρ* *t*^{*θ*}"), [fitStart, .. lines]) { Title = $"*θ* = {theta}" });
+            caption += $" Multiplied by t^θ, it is level at the critical point, {level[CriticalPoint]}. "
+                + "The fit starts at the dotted line.";
         }
         return new($"decay-{Figure.Slug(level.Result.Name)}", caption, panels);
     }
 
     public static Figure Collapse(IEnumerable<CriticalLevel> levels) => new(
         "collapse",
-        "The decay at all control values, from the start of the fit on, scaled with the measured θ, ν∥ and distance Δ from the critical point. "
-            + "Where scaling holds, the curves fall on one active and one absorbing branch.",
+        "The decay at all control values, from the start of the fit on, scaled with the measured θ, ν∥ and distance Δ from the "
+            + "critical point. Where scaling holds, the curves fall on one active and one absorbing branch.",
         [.. levels.Select(Collapse).OfType<Panel>()]);
 
     private static Panel? Collapse(CriticalLevel level)
@@ -52,7 +51,8 @@ internal static class DecayFigures
 
         // The distance of a curve next to the critical point is mostly error.
         var curves = level.Decays().Where(curve => Math.Abs(curve.Control - point.Value) > 2 * point.Error)
-            .Select(curve => (curve.Control, Data: curve.Data.Where(datum => datum.X >= start).Select(datum => Scaled(datum, theta.Value)).ToArray()))
+            .Select(curve => (curve.Control,
+                Data: curve.Data.Where(datum => datum.X >= start).Select(datum => Scaled(datum, theta.Value)).ToArray()))
             .Where(curve => curve.Data.Length > 4).ToArray();
         if (curves.Length == 0)
             return null;
@@ -66,14 +66,17 @@ internal static class DecayFigures
         return new(Axis.Log("*t* |Δ|^{*ν*∥}"), Axis.Log("*ρ* *t*^{*θ*}"), [.. lines]) { Title = level.Label };
     }
 
-    /// <summary>Among the longer curves, those nearest to the critical point and some further out; without one, an even spread.</summary>
+    /// <summary>
+    /// Among the longer curves, those nearest to the critical point and some further out; without one, an even spread.
+    /// </summary>
     private static (double Control, Datum[] Data)[] Choose(CriticalLevel level)
     {
         var curves = level.Decays();
         if (level[CriticalPoint] is not { } point || curves.Length <= MostCurves)
             return curves.Spread(MostCurves);
         double end = curves.Max(curve => curve.Data[^1].X);
-        var longest = curves.Where(curve => curve.Data[^1].X > end / 2).OrderBy(curve => Math.Abs(curve.Control - point.Value)).Take(MostCurves - 2).ToArray();
+        var longest = curves.Where(curve => curve.Data[^1].X > end / 2).OrderBy(curve => Math.Abs(curve.Control - point.Value))
+            .Take(MostCurves - 2).ToArray();
         double reach = 3 * longest.Max(curve => Math.Abs(curve.Control - point.Value));
         var further = new[] { -reach, reach }.Select(side =>
             curves.Where(curve => curve.Data[^1].X > end / 5).MinBy(curve => Math.Abs(curve.Control - point.Value - side)));

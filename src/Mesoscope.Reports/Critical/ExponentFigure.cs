@@ -30,18 +30,24 @@ internal static class ExponentFigure
             List<Mark> marks = [];
             if (DirectedPercolation.Exponent(name, dimensions) is { } known)
                 marks.Add(Guide.AtY("directed percolation", Palette.Grey, known.Value, known.Error));
-            marks.AddRange(levels.Select((level, place) => new Points(level.Label, level.Colour, At(place, level[name])) { Shape = level.Shape, Size = 2.4 }));
-            if (paper.Length > 0)
-                marks.Add(new Points("Bonachela et al.", Palette.Black, At(levels.Count, paper.ElementAtOrDefault(Array.IndexOf(Names, name)))) { IsOpen = true, Size = 2.4 });
-            return new(new("") { Minimum = -0.7, Maximum = places - 0.3, HasTicks = false }, new(""), marks) { Title = Vocabulary.Quantity(name), Aspect = 1 };
+            marks.AddRange(levels.Select((level, place) =>
+                new Points(level.Label, level.Colour, At(place, level[name])) { Shape = level.Shape, Size = 2.4 }));
+            var published = paper.ElementAtOrDefault(Array.IndexOf(Names, name));
+            if (published is not null)
+                marks.Add(new Points("Bonachela et al.", Palette.Black, At(levels.Count, published)) { IsOpen = true });
+            var sideBySide = new Axis("") { Minimum = -0.7, Maximum = places - 0.3, HasTicks = false };
+            return new(sideBySide, new(""), marks) { Title = Vocabulary.Quantity(name), Aspect = 1 };
         }
         Panel[] panels = [.. Names.Where(name => levels.Any(level => level[name] is not null)).Select(Of)];
-        return new("exponents", "The exponents. Bars are one standard error, with those of the critical point and of the fit's window in it.", panels)
+        const string Caption =
+            "The exponents. Bars are one standard error, with the critical point's and the window's in it.";
+        return new("exponents", Caption, panels)
         {
             Columns = panels.Length > 6 ? 4 : 3,
             IsLettered = false,
         };
     }
 
-    private static Datum[] At(int place, Estimate? estimate) => estimate is null ? [] : [new(place, estimate.Value, estimate.Error)];
+    private static Datum[] At(int place, Estimate? estimate) =>
+        estimate is null ? [] : [new(place, estimate.Value, estimate.Error)];
 }

@@ -31,14 +31,17 @@ internal static class PowerLawFigures
         {
             var rows = level.Slopes(law.Observable);
             var marks = Symbols(level, rows, row => new(row["time"].Number, law.Sign * row["slope"].Number, row["error"].Number));
-            return level[law.Exponent] is { } exponent ? marks.Prepend(Guide.AtY("", level.Colour, exponent.Value, exponent.Error)) : marks;
+            return level[law.Exponent] is { } exponent
+                ? marks.Prepend(Guide.AtY("", level.Colour, exponent.Value, exponent.Error))
+                : marks;
         })])));
 
     public static Figure Spreading(IReadOnlyList<CriticalLevel> levels) => Draw(
         "spreading",
-        "Spreading from a seed, at the two control values of the longest runs, on either side of the critical point. Dashed lines, "
-            + "set a little higher, have the fitted exponents and span the fits.",
-        InTime.Skip(1).Select(law => new Panel(Time, Axis.Log(law.Label), [.. levels.SelectMany(level => Spreading(level, law))]) { Aspect = 1 }));
+        "Spreading from a seed, at the two control values of the longest runs, on either side of the critical point. "
+            + "Dashed lines, set a little higher, have the fitted exponents and span the fits.",
+        InTime.Skip(1).Select(law =>
+            new Panel(Time, Axis.Log(law.Label), [.. levels.SelectMany(level => Spreading(level, law))]) { Aspect = 1 }));
 
     public static Figure Sizes(IReadOnlyList<CriticalLevel> levels) => Draw(
         "finite-size",
@@ -52,15 +55,18 @@ internal static class PowerLawFigures
                 .Concat(Slope(level, law, fitted, 1));
         })])));
 
-    private static Figure Draw(string name, string caption, IEnumerable<Panel> panels) => new(name, caption, [.. panels.Where(panel => panel.HasData)]);
+    private static Figure Draw(string name, string caption, IEnumerable<Panel> panels) =>
+        new(name, caption, [.. panels.Where(panel => panel.HasData)]);
 
     private static IEnumerable<Mark> Symbols(CriticalLevel level, Table.Row[] rows, Func<Table.Row, Datum> datum) =>
-        rows.GroupBy(row => row["fitted"].Number > 0).Select(group => new Points(level.Label, level.Colour, [.. group.Select(datum)])
+        from row in rows
+        group datum(row) by row["fitted"].Number > 0 into kind
+        select new Points(level.Label, level.Colour, [.. kind])
         {
             Shape = level.Shape,
-            IsOpen = !group.Key,
-            IsInLegend = group.Key,
-        });
+            IsOpen = !kind.Key,
+            IsInLegend = kind.Key,
+        };
 
     private static IEnumerable<Mark> Spreading(CriticalLevel level, Law law)
     {
@@ -78,12 +84,10 @@ internal static class PowerLawFigures
     {
         if (level[law.Exponent] is not Estimate exponent || data.Length == 0)
             yield break;
-        double power = law.Sign * exponent.Value, amplitude = lift * Math.Exp(data.Average(datum => Math.Log(datum.Y / Math.Pow(datum.X, power))));
-        yield return new Curve("", level.Colour, [.. new[] { data[0].X, data[^1].X }.Select(x => new Datum(x, amplitude * Math.Pow(x, power)))])
-        {
-            Line = LineStyle.Dash,
-            Thickness = 0.7,
-        };
+        double power = law.Sign * exponent.Value;
+        double amplitude = lift * Math.Exp(data.Average(datum => Math.Log(datum.Y / Math.Pow(datum.X, power))));
+        Datum At(double x) => new(x, amplitude * Math.Pow(x, power));
+        yield return new Curve("", level.Colour, [At(data[0].X), At(data[^1].X)]) { Line = LineStyle.Dash, Thickness = 0.7 };
     }
 
     /// <param name="Sign">Of the slope, for a positive exponent.</param>

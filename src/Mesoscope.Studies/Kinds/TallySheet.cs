@@ -21,5 +21,6 @@ internal sealed class TallySheet
 
     /// <summary>A sentence on each thing that happened at all.</summary>
     public IEnumerable<string> Notes() => sums.Values.Where(tally => tally.Count > 0).Select(tally =>
-        Invariant($"{tally.What} in {tally.Count:N0} of {tally.Chances:N0} cases ({100.0 * tally.Count / Math.Max(tally.Chances, 1):G2}%). {tally.Warning}").TrimEnd());
+        Invariant($"{tally.What} in {tally.Count:N0} of {tally.Chances:N0} cases ")
+        + Invariant($"({100.0 * tally.Count / Math.Max(tally.Chances, 1):G2}%). {tally.Warning}").TrimEnd());
 }

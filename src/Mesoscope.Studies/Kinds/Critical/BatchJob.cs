@@ -30,7 +30,9 @@ internal sealed class BatchJob : IJob
     {
         method = Spelling.Choice<Method>(key.Task)!.Value;
         (seed, runs) = (experiment.SeedOf(key), method == Method.Decay ? 1 : experiment.Study.Replicas);
-        Setup setup = method == Method.Spreading ? Starts.FromSeed(experiment.Setup, key.Level) : Starts.Uniform(experiment.Setup);
+        Setup setup = method == Method.Spreading
+            ? Starts.FromSeed(experiment.Setup, key.Level)
+            : Starts.Uniform(experiment.Setup);
         (species, vital) = (setup.Model.Species.Length, Starts.VitalSpecies(setup, key.Level));
         double threshold = experiment.Study.Critical!.Threshold;
         thresholds = key.Level == Level.Individual ? [0] : [threshold, threshold * Batch.LowerThreshold];
@@ -72,7 +74,9 @@ internal sealed class BatchJob : IJob
     {
         (sample, hasReachedEdge, batch) = (reader.ReadInt32(), reader.ReadBoolean(), new(JobOutput.Read(reader)));
         bool IsSized(KeyValuePair<string, double[]> array) => array.Value.Length == (
-            array.Key is "runs" or "work" or "diverged" ? 1 : array.Key.StartsWith("tally/", StringComparison.Ordinal) ? 2 : times.Length);
+            array.Key is "runs" or "work" or "diverged" ? 1
+            : array.Key.StartsWith("tally/", StringComparison.Ordinal) ? 2
+            : times.Length);
         if (sample < 0 || sample >= times.Length || !batch.Output.Arrays.ContainsKey("time") || !batch.Output.Arrays.All(IsSized)
             || !(batch.Runs >= 0 && batch.Runs < runs))
         {
@@ -89,7 +93,9 @@ internal sealed class BatchJob : IJob
         double dt = experiment.Setup.Integration.Dt;
         return [.. Enumerable.Range(0, octaves * perOctave).Reverse()
             .Select(back => experiment.Study.Time * Math.Pow(2, -(double)back / perOctave))
-            .Select(time => level == Level.Individual ? Significant.Round(time, 6) : Significant.Round(Math.Max(Math.Round(time / dt), 1) * dt, 14))
+            .Select(time => level == Level.Individual
+                ? Significant.Round(time, 6)
+                : Significant.Round(Math.Max(Math.Round(time / dt), 1) * dt, 14))
             .Distinct()];
     }
 

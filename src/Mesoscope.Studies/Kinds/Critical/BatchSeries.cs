@@ -38,7 +38,9 @@ internal sealed class BatchSeries(Workbench bench, Method method, double control
         if (keys.Count == 0)
             return FirstRuns;
         double done = Runs, wanted = Math.Min(done * work / Work, mostRuns) - done;
-        return wanted < done / 3 ? 0 : (int)Significant.Round(Math.Min(Math.Min(wanted, Growth * done) / BatchesInWave, LargestBatch), 2);
+        return wanted < done / 3
+            ? 0
+            : (int)Significant.Round(Math.Min(Math.Min(wanted, Growth * done) / BatchesInWave, LargestBatch), 2);
     }
 
     private JobKey[] Wave(int runs)

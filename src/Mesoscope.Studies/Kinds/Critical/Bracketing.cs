@@ -27,7 +27,9 @@ internal sealed class Bracketing(Workbench bench, DecayRuns runs)
     /// <summary>Whether even the shortest runs feel the size of the box.</summary>
     public bool IsBoxTooSmall { get; private set; }
 
-    /// <summary>Climbs to a quarter of the horizon, and on to the horizon unless the transition looks continuous by then.</summary>
+    /// <summary>
+    /// Climbs to a quarter of the horizon, and on to the horizon unless the transition looks continuous by then.
+    /// </summary>
     public IEnumerable<Round> Climb()
     {
         for (double time = Horizon / 64; time <= Horizon; time *= 4)
@@ -55,7 +57,8 @@ internal sealed class Bracketing(Workbench bench, DecayRuns runs)
     {
         if (time < ShortestTime && time < Horizon)
             yield break;
-        Round Probe(IEnumerable<double> controls) => runs.Add(Invariant($"Bracketing to t = {time:G4}"), time, controls, replicas);
+        Round Probe(IEnumerable<double> controls) =>
+            runs.Add(Invariant($"Bracketing to t = {time:G4}"), time, controls, replicas);
 
         var inherited = Bracket;
         var (lower, upper) = (inherited?.Lower ?? settings.Lowest, inherited?.Upper ?? settings.Highest);
@@ -85,7 +88,9 @@ internal sealed class Bracketing(Workbench bench, DecayRuns runs)
     /// <summary>A field needs some steps for a slope.</summary>
     private double ShortestTime => bench.Level == Levels.Level.Individual ? 0 : 16 * bench.Experiment.Setup.Integration.Dt;
 
-    /// <summary>Whether replicas part ways before the density has fallen to a third, so that extinction says little about the phase.</summary>
+    /// <summary>
+    /// Whether replicas part ways before the density has fallen to a third, so that extinction says little about the phase.
+    /// </summary>
     private static bool ScattersBeforeItDecays(SlopeCurve curve)
     {
         double logDensity = 0;
@@ -96,7 +101,8 @@ internal sealed class Bracketing(Workbench bench, DecayRuns runs)
     private static bool FeelsTheBox(Bracket bracket) => bracket switch
     {
         { Active.Diverged: true } => false,
-        { Decays: true, IsTight: true } => (bracket.Active.Scatter + bracket.Absorbing.Scatter) / 2 > Math.Pow(1.2 * LargestScatter, 2),
+        { Decays: true, IsTight: true } =>
+            (bracket.Active.Scatter + bracket.Absorbing.Scatter) / 2 > Math.Pow(1.2 * LargestScatter, 2),
         { Decays: true } => bracket.Active.Scatter > Math.Pow(1.2 * LargestScatter, 2),
         _ => bracket.Active.Scatter > LargestFlatScatter * LargestFlatScatter,
     };
@@ -105,7 +111,8 @@ internal sealed class Bracketing(Workbench bench, DecayRuns runs)
     private double? Outward(Trend[] trends, int direction, double step)
     {
         var (lowest, highest) = (trends[0].Control, trends[^1].Control);
-        bool upward = trends[0].IsActive == direction < 0, canRise = highest < settings.Highest, canFall = lowest > settings.Lowest;
+        bool upward = trends[0].IsActive == direction < 0;
+        bool canRise = highest < settings.Highest, canFall = lowest > settings.Lowest;
         step = Math.Max(step, 1e-9 * Math.Max(Math.Abs(lowest), settings.Highest - settings.Lowest));
         return upward && canRise ? settings.Rounded(highest + step, step)
             : !upward && canFall ? settings.Rounded(lowest - step, step)
@@ -115,5 +122,6 @@ internal sealed class Bracketing(Workbench bench, DecayRuns runs)
     }
 
     private IEnumerable<double> Between(double lower, double upper, int parts) =>
-        Enumerable.Range(1, parts - 1).Select(part => settings.Rounded(double.Lerp(lower, upper, (double)part / parts), (upper - lower) / parts));
+        Enumerable.Range(1, parts - 1)
+            .Select(part => settings.Rounded(double.Lerp(lower, upper, (double)part / parts), (upper - lower) / parts));
 }

@@ -11,7 +11,7 @@ internal enum Method { Decay, Spreading, FiniteSize }
 /// <param name="Control">The control parameter's key, such as <c>parameters.mu</c>.</param>
 /// <param name="SpreadingEffort">The work spent on spreading, as a multiple of that on the decay near the transition.</param>
 /// <param name="Threshold">The number of individuals above which a site of a field is occupied.</param>
-/// <param name="Extrapolate">Whether the fields' critical points are found again at half the step, and extrapolated to none.</param>
+/// <param name="Extrapolate">Whether a field's critical point is found again at half the step, and extrapolated to 0.</param>
 internal sealed record CriticalSettings(
     string Control, double Lowest, double Highest, ImmutableArray<Method> Methods,
     double SpreadingEffort, double SizeEffort, double Threshold, bool Extrapolate, Origin Origin)
@@ -26,9 +26,9 @@ internal sealed record CriticalSettings(
         control = parameters[SetupReader.IndexOf(new(control, study.OriginOf("control")), parameters, "parameter")];
 
         double[] range = study.Numbers("range") ?? throw study.Missing("range", "[0.2, 0.4]");
-        if (range is not [var first, var second] || !(Math.Abs(second - first) > 1e-9 * Math.Abs(first)) || Math.Abs(second - first) > 1e100)
-            throw study.OriginOf("range").Error("The range is not two different numbers.", "Give its two ends, as in [0.2, 0.4].");
-        CheckModel(study, setup);
+        if (range is not [var first, var second] || Math.Abs(second - first) <= 1e-9 * Math.Abs(first) || range.Any(IsHuge))
+            throw study.OriginOf("range").Error("The range is not two different numbers.", "Give its ends, as in [0.2, 0.4].");
+        CheckStarts(study, setup);
 
         var effort = study.Table("effort").Allow(Method.Spreading.Name(), Method.FiniteSize.Name());
         return new(
@@ -53,7 +53,9 @@ internal sealed record CriticalSettings(
         return Math.Clamp(Significant.Round(Math.Round(control / unit) * unit, 14) + 0.0, Lowest, Highest);
     }
 
-    private static void CheckModel(Section study, Setup setup)
+    private static bool IsHuge(double value) => Math.Abs(value) > 1e100;
+
+    private static void CheckStarts(Section study, Setup setup)
     {
         if (setup.Starts.Any(start => start is GridStart or PointsStart))
         {

@@ -20,7 +20,8 @@ internal sealed class CriticalStudy : IStudy
     {
         (this.experiment, settings) = (experiment, experiment.Study.Critical!);
         if (experiment.Settings.Any(setting => setting.Key == settings.Control))
-            throw settings.Origin.Error($"{settings.Control} is both the control and an axis of the sweep.", "Sweep another key.");
+            throw settings.Origin.Error(
+                $"{settings.Control} is both the control and an axis of the sweep.", "Sweep another key.");
 
         // Refuses at once a range at whose end the model makes no sense.
         experiment.With(new Setting(settings.Control, settings.Lowest));
@@ -41,11 +42,14 @@ internal sealed class CriticalStudy : IStudy
             new Dictionary<string, NpyArray>());
     }
 
-    private (Search Main, Search? HalfStep)[] Searches(Func<JobKey, JobOutput> outputOf) => [.. experiment.Levels.Select(level => (
-        new Search(new(experiment, level, outputOf), settings.Methods),
-        settings.Extrapolate && level != Level.Individual
-            ? new Search(new(experiment.With(new Setting("langevin.dt", experiment.Setup.Integration.Dt / 2)), level, outputOf), [Method.Decay])
-            : null))];
+    private (Search Main, Search? HalfStep)[] Searches(Func<JobKey, JobOutput> outputOf)
+    {
+        var halfStep = new Setting("langevin.dt", experiment.Setup.Integration.Dt / 2);
+        var finer = settings.Extrapolate ? experiment.With(halfStep) : null;
+        return [.. experiment.Levels.Select(level => (
+            new Search(new(experiment, level, outputOf), settings.Methods),
+            finer is null || level == Level.Individual ? null : new Search(new(finer, level, outputOf), [Method.Decay])))];
+    }
 
     private IEnumerable<Round> Together((Search Main, Search? HalfStep)[] searches)
     {
@@ -54,7 +58,8 @@ internal sealed class CriticalStudy : IStudy
         while ((plans = [.. plans.Where(plan => Advance(plan.Search, plan.Rounds))]).Count > 0)
         {
             Round[] rounds = [.. plans.Select(plan => plan.Rounds.Current)];
-            yield return new(string.Join("; ", rounds.Select(round => round.Title).Distinct()), [.. rounds.SelectMany(round => round.Keys)]);
+            yield return new(
+                string.Join("; ", rounds.Select(round => round.Title).Distinct()), [.. rounds.SelectMany(round => round.Keys)]);
         }
     }
 

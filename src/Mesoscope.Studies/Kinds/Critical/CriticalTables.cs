@@ -33,7 +33,8 @@ internal static class CriticalTables
             foreach (var (observable, window) in fit!.Windows.OrderBy(pair => pair.Key))
             {
                 foreach (var slope in window.CriticalSlopes(fit.Law.Region))
-                    table.Add(level, Name(observable), Short(slope.Time), Short(slope.Value), Short(Math.Sqrt(slope.Variance)), slope.Time >= window.Start ? 1 : 0);
+                    table.Add(level, Name(observable), Short(slope.Time), Short(slope.Value), Short(Math.Sqrt(slope.Variance)),
+                        slope.Time >= window.Start ? 1 : 0);
             }
         }
         return table;
@@ -41,7 +42,9 @@ internal static class CriticalTables
 
     public static string Name(Observable observable) => observable.Name().Replace('-', '_');
 
-    /// <summary>Every second sample, of all runs at a control value that reach its time. A run that died out counts as 0.</summary>
+    /// <summary>
+    /// Every second sample, of all runs at a control value that reach its time. A run that died out counts as 0.
+    /// </summary>
     private static void AddSeries(Table table, Search search)
     {
         foreach (var point in search.Decay.All.GroupBy(point => point.Control).OrderBy(point => point.Key))
@@ -51,11 +54,14 @@ internal static class CriticalTables
             {
                 // What the other species do after a run is over is not simulated.
                 var samples = runs.SelectMany(run => Enumerable.Range(0, run.Times.Length)
-                    .Where(i => (run.Times.Length - 1 - i) % 2 == 0 && run.AtEdge[i] == 0 && (run.Alive[i] > 0 || index == Model.OrderParameter))
+                    .Where(i => (run.Times.Length - 1 - i) % 2 == 0 && run.AtEdge[i] == 0
+                        && (run.Alive[i] > 0 || index == Model.OrderParameter))
                     .Select(i => (Time: run.Times[i], Density: run.Density(index)[i])));
-                foreach (var sample in samples.GroupBy(sample => sample.Time, sample => sample.Density).OrderBy(sample => sample.Key))
+                foreach (var sample in samples.GroupBy(sample => sample.Time, sample => sample.Density)
+                    .OrderBy(sample => sample.Key))
                 {
-                    table.Add(point.Key, search.Bench.Level.Name(), species.Name, sample.Key, Short(sample.Mean()), Short(sample.StandardDeviation()), sample.Count());
+                    table.Add(point.Key, search.Bench.Level.Name(), species.Name, sample.Key, Short(sample.Mean()),
+                        Short(sample.StandardDeviation()), sample.Count());
                     if (sample.Max() == 0 && index == Model.OrderParameter && runs.All(run => run.Alive[^1] == 0))
                         break;
                 }
@@ -73,8 +79,10 @@ internal static class CriticalTables
                 foreach (int i in Enumerable.Range(0, SpreadingRuns.UsableTimes(series)))
                 {
                     double total = batches.Sum(batch => divisor(batch, i)), ratio = batches.Sum(batch => sum(batch, i)) / total;
-                    double error = Math.Sqrt(batches.Select(batch => sum(batch, i) - ratio * divisor(batch, i)).Variance() * batches.Length) / total;
-                    table.Add(series.Control, search.Bench.Level.Name(), Name(observable), batches[0].Times[i], Short(ratio), Short(error), series.Runs);
+                    double error = Math.Sqrt(
+                        batches.Select(batch => sum(batch, i) - ratio * divisor(batch, i)).Variance() * batches.Length) / total;
+                    table.Add(series.Control, search.Bench.Level.Name(), Name(observable), batches[0].Times[i], Short(ratio),
+                        Short(error), series.Runs);
                 }
             }
             Add(Observable.Survival, (batch, i) => batch.Occupied(0)[i], (batch, _) => batch.Runs);
@@ -90,7 +98,8 @@ internal static class CriticalTables
             foreach (var (length, lifetime, error) in level.Sizes?.Sizes ?? [])
             {
                 double value = Math.Exp(logarithm(lifetime));
-                table.Add(level.Result.Name, observable, length, Short(value), Short(value * logarithm(error)), length >= smallest ? 1 : 0);
+                int fitted = length >= smallest ? 1 : 0;
+                table.Add(level.Result.Name, observable, length, Short(value), Short(value * logarithm(error)), fitted);
             }
         }
         Add("density", lifetime => lifetime.LogDensity, level.SmallestLengths.Density);

@@ -15,8 +15,12 @@ internal static class DecayAnalysis
     }
 
     /// <summary>A sentence on the windows of a fit.</summary>
-    public static string Windows(ScalingFit fit) => "Local slopes were fitted for "
-        + string.Join(", ", fit.Windows.OrderBy(pair => pair.Key).Select(pair =>
-            Invariant($"the {CriticalTables.Name(pair.Key).Replace('_', ' ')} from t = {Significant.Round(pair.Value.Start, 2)} to {Significant.Round(pair.Value.End, 2)}")))
-        + Invariant($"; χ² is {fit.Law.Misfit:F2} for each degree of freedom.");
+    public static string Windows(ScalingFit fit)
+    {
+        var windows = fit.Windows.OrderBy(pair => pair.Key).Select(pair =>
+            $"the {CriticalTables.Name(pair.Key).Replace('_', ' ')} "
+            + Invariant($"from t = {Significant.Round(pair.Value.Start, 2)} to {Significant.Round(pair.Value.End, 2)}"));
+        return $"Local slopes were fitted for {string.Join(", ", windows)}; "
+            + Invariant($"χ² is {fit.Law.Misfit:F2} for each degree of freedom.");
+    }
 }

@@ -21,16 +21,23 @@ internal sealed class DecayRuns(Workbench bench)
         {
             int before = replicas.GetValueOrDefault((control, time));
             int after = replicas[(control, time)] = bench.Level == Level.Deterministic ? 1 : before + count;
-            keys.AddRange(Enumerable.Range(before, after - before).Select(replica => bench.Key(Method.Decay, control, time, replica)));
+            keys.AddRange(
+                Enumerable.Range(before, after - before).Select(replica => bench.Key(Method.Decay, control, time, replica)));
         }
         return new(title, keys);
     }
 
     /// <summary>Of the runs that last a given time, by rising control value.</summary>
-    public Trend[] Trends(double time) => [.. replicas.Keys.Where(point => point.Time == time).Select(point => point.Control).Order()
-        .Select(control => Read(control, time) is var batches && batches.Any(batch => batch.Diverged > 0)
-            ? Trend.Diverging(control, time)
-            : Trend.Of(Curve(control, batches, double.PositiveInfinity)))];
+    public Trend[] Trends(double time) =>
+    [
+        .. from point in replicas.Keys
+           where point.Time == time
+           orderby point.Control
+           let batches = Read(point.Control, time)
+           select batches.Any(batch => batch.Diverged > 0)
+               ? Trend.Diverging(point.Control, time)
+               : Trend.Of(Curve(point.Control, batches, double.PositiveInfinity)),
+    ];
 
     /// <summary>The curves up to a time, without those that diverged.</summary>
     public SlopeCurve[] Curves(double horizon) => [.. All
@@ -40,9 +47,11 @@ internal sealed class DecayRuns(Workbench bench)
     private static SlopeCurve Curve(double control, Batch[] batches, double horizon)
     {
         int count = batches[0].Times.Count(time => time <= horizon * 1.02);
-        return SlopeCurve.FromReplicas(control, batches[0].Times[..count], [.. batches.Select(batch => batch.Density(Model.OrderParameter)[..count])]);
+        return SlopeCurve.FromReplicas(
+            control, batches[0].Times[..count], [.. batches.Select(batch => batch.Density(Model.OrderParameter)[..count])]);
     }
 
     private Batch[] Read(double control, double time) =>
-        [.. Enumerable.Range(0, replicas[(control, time)]).Select(replica => bench.Read(bench.Key(Method.Decay, control, time, replica)))];
+        [.. Enumerable.Range(0, replicas[(control, time)])
+            .Select(replica => bench.Read(bench.Key(Method.Decay, control, time, replica)))];
 }

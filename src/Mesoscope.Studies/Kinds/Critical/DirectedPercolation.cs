@@ -5,7 +5,9 @@ using static Mesoscope.Measurement.Scaling.CriticalExponents;
 
 namespace Mesoscope.Studies.Kinds.Critical;
 
-/// <summary>The exponents of directed percolation. Measured ones are compared with them afterwards; no estimator reads them.</summary>
+/// <summary>
+/// The exponents of directed percolation. Measured ones are compared with them afterwards; no estimator reads them.
+/// </summary>
 internal static class DirectedPercolation
 {
     private static readonly Dictionary<string, Estimate[]> ByDimension = new()

@@ -23,7 +23,10 @@ internal sealed class LevelAnswers
         quantities = Wants(Method.Decay) ? decay : new() { [CriticalPoint] = point };
         Fit = point.Estimate is null ? null : search.Fit;
         if (search.Horizon < search.Bench.Experiment.Study.Time && search.Bracket is not null)
-            notes.Add(Invariant($"The box is too small for the study's time, so the decay was used up to t = {Significant.Round(search.Horizon, 3)} only. Enlarge it."));
+        {
+            double horizon = Significant.Round(search.Horizon, 3);
+            notes.Add(Invariant($"The box is too small for the study's time, so the runs count up to t = {horizon} only."));
+        }
         if (Fit is not null)
             notes.Add(DecayAnalysis.Windows(Fit));
         AddSpreading(decay[Theta]);
@@ -59,10 +62,14 @@ internal sealed class LevelAnswers
 
     private bool Wants(Method method) => Search.Bench.Settings.Methods.Contains(method);
 
-    /// <summary>Whether a method was wanted and could run. Without a power law, its exponents get the reason that θ has.</summary>
+    /// <summary>
+    /// Whether a method was wanted and could run. Without a power law, its exponents get the reason that θ has.
+    /// </summary>
     private bool Ran(Method method, IEnumerable<string> exponents, Quantity theta)
     {
-        var missing = !Search.HasNoiseAndSpace ? Quantity.Absent("This exponent takes both noise and space.") : Fit is null ? theta : null;
+        var missing = !Search.HasNoiseAndSpace ? Quantity.Absent("This exponent takes both noise and space.")
+            : Fit is null ? theta
+            : null;
         foreach (string exponent in missing is not null && Wants(method) ? exponents : [])
             quantities[exponent] = missing!;
         return Wants(method) && missing is null;
@@ -74,8 +81,9 @@ internal sealed class LevelAnswers
             return;
         foreach (var (name, exponent) in Spreading(Fit!))
             quantities[name] = exponent;
-        notes.Add(Invariant($"Spreading took {Search.Spreading.Series.Sum(series => series.Runs):N0} runs from a seed.")
-            + (Search.Spreading.EdgeTime is { } edge ? Invariant($" Runs reached the edge after t = {Significant.Round(edge, 3)}, and such times were left out.") : ""));
+        notes.Add(Invariant($"Spreading took {Search.Spreading.Series.Sum(series => series.Runs):N0} runs from a seed."));
+        if (Search.Spreading.EdgeTime is { } edge)
+            notes.Add(Invariant($"Runs reached the edge after t = {Significant.Round(edge, 3)}, and such times were left out."));
         if (Hyperscaling(Fit!, Setup.Space.Dimensions) is { } excess)
             CheckHyperscaling(excess);
         if (Search.Bench.Level != Level.Individual && Search.FitAt(1) is { } lower)
@@ -102,8 +110,10 @@ internal sealed class LevelAnswers
         if (shifts.Count == 0)
             return;
         double threshold = Search.Bench.Settings.Threshold;
-        bool matters = shifts.Any(shift => Math.Abs(shift.Is.Value - shift.Was.Value) > Math.Max(shift.Is.Margin, shift.Was.Margin));
-        notes.Add(Invariant($"A site counts as occupied above {threshold:G3} individuals. With {threshold * Batch.LowerThreshold:G3}, ")
+        bool matters =
+            shifts.Any(shift => Math.Abs(shift.Is.Value - shift.Was.Value) > Math.Max(shift.Is.Margin, shift.Was.Margin));
+        notes.Add(Invariant($"A site counts as occupied above {threshold:G3} individuals. ")
+            + Invariant($"With {threshold * Batch.LowerThreshold:G3}, ")
             + string.Join(", ", shifts.Select(shift => $"{shift.Name} = {shift.Is}"))
             + (matters ? ": the exponents depend on the threshold, so run longer." : ": no change beyond the errors."));
     }
@@ -114,9 +124,13 @@ internal sealed class LevelAnswers
             return;
         Sizes = Search.Sizes.Scaling(quantities[CriticalPoint].Estimate!);
         var (density, time) = (Sizes.BetaOverNuPerp(), Sizes.Z());
-        (quantities[BetaOverNuPerp], quantities[Z], SmallestLengths) = (density.Exponent, time.Exponent, (density.From, time.From));
+        (quantities[BetaOverNuPerp], quantities[Z], SmallestLengths) =
+            (density.Exponent, time.Exponent, (density.From, time.From));
         if (time.Exponent.Estimate is not null)
-            notes.Add(Invariant($"Boxes up to the side {Sizes.Sizes[^1].Length:G4} were fitted: the density from {density.From:G4}, the survival time from {time.From:G4}."));
+        {
+            notes.Add(Invariant($"Boxes up to the side {Sizes.Sizes[^1].Length:G4} were fitted: ")
+                + Invariant($"the density from {density.From:G4}, the survival time from {time.From:G4}."));
+        }
     }
 
     /// <summary>
@@ -135,10 +149,14 @@ internal sealed class LevelAnswers
             && Search.Bench.Level != Level.FullLangevin;
         double weight = isSecondOrder ? 1.0 / 3 : 1, correction = weight * (half.Value - full.Value);
         var limit = Estimate.WithErrors(
-            half.Value + correction, ((1 + weight) * half.Error, half.DegreesOfFreedom), (weight * full.Error, full.DegreesOfFreedom));
-        quantities[CriticalPoint] = Quantity.Of(limit.Widen(Math.Abs(correction) / 3), quantities[CriticalPoint].Reason ?? halfStep.Reason);
-        notes.Add(Invariant($"The critical point is extrapolated to dt = 0, at order {(isSecondOrder ? 2 : 1)}, from {full} at dt = {integration.Dt} ")
-            + Invariant($"and {half} at dt = {integration.Dt / 2}. The exponents and the figures are those at dt = {integration.Dt}."));
+            half.Value + correction,
+            ((1 + weight) * half.Error, half.DegreesOfFreedom),
+            (weight * full.Error, full.DegreesOfFreedom));
+        quantities[CriticalPoint] =
+            Quantity.Of(limit.Widen(Math.Abs(correction) / 3), quantities[CriticalPoint].Reason ?? halfStep.Reason);
+        notes.Add(Invariant($"The critical point is extrapolated to dt = 0, at order {(isSecondOrder ? 2 : 1)}, ")
+            + Invariant($"from {full} at dt = {integration.Dt} and {half} at dt = {integration.Dt / 2}. ")
+            + Invariant($"The exponents and the figures are those at dt = {integration.Dt}."));
     }
 
     private void CompareWithDirectedPercolation()
@@ -153,9 +171,10 @@ internal sealed class LevelAnswers
                 : null).ToList();
         if (departures.Count == 0)
             return;
-        notes.Add(departures.All(departure => departure is null)
+        string[] outside = [.. departures.OfType<string>()];
+        notes.Add(outside.Length == 0
             ? "Directed percolation's value lies in the 95% interval of every exponent."
-            : $"Directed percolation's value lies outside the 95% interval of {departures.OfType<string>().Count()} of {departures.Count} "
-                + $"exponents: {string.Join("; ", departures.OfType<string>())}.");
+            : $"Directed percolation's value lies outside the 95% interval of {outside.Length} of {departures.Count} "
+                + $"exponents: {string.Join("; ", outside)}.");
     }
 }

@@ -6,7 +6,9 @@ using static System.FormattableString;
 
 namespace Mesoscope.Studies.Kinds.Critical;
 
-/// <summary>The critical study of one level: bracket, measure the decay inside the critical region, then spread, then shrink the box.</summary>
+/// <summary>
+/// The critical study of one level: bracket, measure the decay inside the critical region, then spread, then shrink the box.
+/// </summary>
 internal sealed class Search
 {
     /// <summary>
@@ -84,7 +86,8 @@ internal sealed class Search
 
     private void Judge() => Obstacle = bracketing switch
     {
-        { IsBoxTooSmall: true } => Quantity.Undecided("The box is too small: chance extinction sets in before any power law. Enlarge it."),
+        { IsBoxTooSmall: true } =>
+            Quantity.Undecided("The box is too small: chance extinction sets in before any power law. Enlarge it."),
         { Bracket: null } => Quantity.Absent(Bracket.NoTransition(Decay.Trends(bracketing.Horizon))),
         { Bracket.Decays: false } => Bracket!.NoPowerLaw(),
         _ => null,
@@ -148,7 +151,9 @@ internal sealed class Search
 
     private void Refit()
     {
-        Fit = FitAt(0) is { } fit && fit.Region.Centre >= Bench.Settings.Lowest && fit.Region.Centre <= Bench.Settings.Highest ? fit : null;
+        Fit = FitAt(0) is { } fit && fit.Region.Centre >= Bench.Settings.Lowest && fit.Region.Centre <= Bench.Settings.Highest
+            ? fit
+            : null;
         region = Fit?.Region ?? region;
     }
 
@@ -161,7 +166,8 @@ internal sealed class Search
         double Excess(double end) => slopes.Where(slope => slope.Time > end / 2 && slope.Time < end)
             .Sum(slope => slope.Weight * (slope.Scatter - Math.Pow(Bracketing.LargestScatter, 2)));
         double before = Horizon;
-        Horizon = Enumerable.Range(0, 100).Select(steps => bracketing.Horizon * Math.Pow(2, -steps / 2.0)).First(end => Excess(end) <= 0);
+        Horizon = Enumerable.Range(0, 100).Select(steps => bracketing.Horizon * Math.Pow(2, -steps / 2.0))
+            .First(end => Excess(end) <= 0);
         if (Horizon != before)
             Refit();
     }

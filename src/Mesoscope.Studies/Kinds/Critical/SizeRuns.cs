@@ -17,20 +17,25 @@ internal sealed class SizeRuns(Workbench bench)
     public IEnumerable<Round> Plan(CriticalRegion region, Estimate criticalPoint, double horizon, double work)
     {
         double offset = Math.Max(region.WidthAt(horizon) / 6, 1.5 * criticalPoint.Error);
-        double[] controls = [.. new[] { -offset, offset }.Select(side => bench.Settings.Rounded(criticalPoint.Value + side, offset))];
+        double[] controls =
+            [.. new[] { -offset, offset }.Select(side => bench.Settings.Rounded(criticalPoint.Value + side, offset))];
         Space space = bench.Experiment.Setup.Space;
         foreach (int cells in controls[0] < controls[1] ? Sizes() : [])
         {
             double length = Significant.Round(cells * space.Spacing, 14);
-            BatchSeries[] pair = [.. controls.Select(control => new BatchSeries(bench, Method.FiniteSize, control, 8 * horizon, bench.Box(cells)))];
+            BatchSeries[] pair = [.. controls.Select(control =>
+                new BatchSeries(bench, Method.FiniteSize, control, 8 * horizon, bench.Box(cells)))];
             boxes.Add((length, pair));
             foreach (var round in BatchSeries.Fill(Invariant($"Trying a box of side {length:G4}"), pair, 0, 0))
                 yield return round;
 
             // The next box is 1.4 times as long, and lives at most about 1.4² times as long.
-            double nextCost = pair.Sum(series => series.Work) / pair.Sum(series => series.Runs) * Math.Pow(1.4, space.Dimensions + 2);
-            double outliving = pair.Average(series => series.Total(batch => batch.Alive)[series.Batches[0].Times.Count(time => time < horizon)] / series.Runs);
-            if (outliving > 0.1 || (boxes.Count >= FiniteSizeScaling.FewestSizes ? 1 : 0.25) * nextCost * FewestRuns > work / 2 / (boxes.Count + 1))
+            double nextCost =
+                pair.Sum(series => series.Work) / pair.Sum(series => series.Runs) * Math.Pow(1.4, space.Dimensions + 2);
+            double outliving = pair.Average(series =>
+                series.Total(batch => batch.Alive)[series.Batches[0].Times.Count(time => time < horizon)] / series.Runs);
+            double allowance = (boxes.Count < FiniteSizeScaling.FewestSizes ? 4 : 1) * work / 2 / (boxes.Count + 1);
+            if (outliving > 0.1 || nextCost * FewestRuns > allowance)
                 break;
         }
         BatchSeries[] all = [.. boxes.SelectMany(box => box.Pair)];

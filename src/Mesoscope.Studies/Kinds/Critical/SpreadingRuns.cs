@@ -25,15 +25,16 @@ internal sealed class SpreadingRuns(Workbench bench)
 
     /// <summary>How many of a series' times count: those before the edge is reached, with survivors enough.</summary>
     public static int UsableTimes(BatchSeries series) =>
-        WholeBins(series, Math.Min(BeforeEdge(series), series.Total(batch => batch.Alive).Count(alive => alive >= FewestSurvivors)));
+        WholeBins(series,
+            Math.Min(BeforeEdge(series), series.Total(batch => batch.Alive).Count(alive => alive >= FewestSurvivors)));
 
     /// <summary>Runs for a share of the horizon, but not much longer than those before took to reach the edge.</summary>
     public IEnumerable<Round> Add(CriticalRegion region, double horizon, double share, double work)
     {
         double time = Significant.Round(Math.Min(share * horizon, 4 * EdgeTime ?? horizon), 10);
         double offset = Offset * region.WidthAt(time);
-        BatchSeries[] pair = [.. new[] { -offset, offset }.Select(side => bench.Settings.Rounded(region.Centre + side, offset)).Distinct()
-            .Select(control => new BatchSeries(bench, Method.Spreading, control, time, Box(share)))];
+        var controls = new[] { -offset, offset }.Select(side => bench.Settings.Rounded(region.Centre + side, offset)).Distinct();
+        BatchSeries[] pair = [.. controls.Select(control => new BatchSeries(bench, Method.Spreading, control, time, Box(share)))];
         series.AddRange(pair);
         return BatchSeries.Fill(Invariant($"Spreading to t = {time:G4}"), pair, work / 2, MostRuns);
     }
@@ -58,11 +59,13 @@ internal sealed class SpreadingRuns(Workbench bench)
         return bench.Level != Level.Individual && cells < space.Cells ? bench.Box(cells) : [];
     }
 
-    private static int BeforeEdge(BatchSeries series) => series.Total(batch => batch.AtEdge).Zip(series.Total(batch => batch.Alive))
-        .TakeWhile(count => count.First <= EdgeShare * count.Second).Count();
+    private static int BeforeEdge(BatchSeries series) =>
+        series.Total(batch => batch.AtEdge).Zip(series.Total(batch => batch.Alive))
+            .TakeWhile(count => count.First <= EdgeShare * count.Second).Count();
 
     /// <summary>Cuts at a whole half octave, which holds two times, so that all series share their bins.</summary>
-    private static int WholeBins(BatchSeries series, int count) => Math.Max(count - (series.Batches[0].Times.Length - count) % 2, 0);
+    private static int WholeBins(BatchSeries series, int count) =>
+        Math.Max(count - (series.Batches[0].Times.Length - count) % 2, 0);
 
     private SlopeCurve[] Curves(Func<Batch, double[]> sums, Func<Batch, double[]>? divisors = null) =>
     [

@@ -21,14 +21,17 @@ internal static class Starts
         int FewestThatBreed(int species) => model.Reactions.Where(reaction => reaction.Change(species) > 0)
             .Select(reaction => Math.Max(reaction.Reactants[species], 1)).DefaultIfEmpty(1).Min();
         Start StartOf(Start given, int species) =>
-            model.Species[species].HasSource ? new UniformStart(ground[species]) : given as SeedStart ?? new SeedStart(FewestThatBreed(species));
+            model.Species[species].HasSource
+                ? new UniformStart(ground[species])
+                : given as SeedStart ?? new SeedStart(FewestThatBreed(species));
         Start[] starts = [.. setup.Starts.Select(StartOf)];
 
         // Where a patch cannot hold one of each, the order parameter goes alone.
         bool isCrowded = starts.OfType<SeedStart>().Sum(seed => seed.Individuals) > model.Capacity;
         return setup with
         {
-            Starts = [.. starts.Select((start, species) => isCrowded && start is SeedStart && species != Model.OrderParameter ? new UniformStart(0) : start)],
+            Starts = [.. starts.Select((start, species) =>
+                isCrowded && start is SeedStart && species != Model.OrderParameter ? new UniformStart(0) : start)],
         };
     }
 
@@ -40,9 +43,15 @@ internal static class Starts
     {
         var (species, drifts) = (setup.Model.Species, MeanFieldOf(setup, level).Drifts);
         List<int> vital = [Model.OrderParameter];
-        bool Revives(int other) => vital.Any(lost => drifts[lost].Evaluate(variable =>
-            ((variable as Density)?.Species ?? ((Neighbours)variable).Species) is var index && (index == other || species[index].HasSource) ? 0.37 : 0) > 0);
-        while (Enumerable.Range(0, species.Length).Except(vital).Where(other => !species[other].HasSource && Revives(other)).ToList() is [_, ..] more)
+        bool Revives(int other)
+        {
+            // Any density would do that is not likely to be a root of a drift.
+            double Present(int index) => index == other || species[index].HasSource ? 0.37 : 0;
+            return vital.Any(lost =>
+                drifts[lost].Evaluate(variable => Present((variable as Density)?.Species ?? ((Neighbours)variable).Species)) > 0);
+        }
+        int[] sourceless = [.. Enumerable.Range(0, species.Length).Where(index => !species[index].HasSource)];
+        while (sourceless.Except(vital).Where(Revives).ToList() is [_, ..] more)
             vital.AddRange(more);
         return [.. vital];
     }

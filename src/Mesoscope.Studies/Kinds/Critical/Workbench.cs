@@ -20,7 +20,8 @@ internal sealed class Workbench(Experiment experiment, Level level, Func<JobKey,
     public IEnumerable<Batch> Batches => read.Values;
 
     public JobKey Key(Method method, double control, double time, int replica, params IEnumerable<Setting> more) =>
-        experiment.Key(Models.Spelling.Name(method), level, replica, [new(Settings.Control, control), new("study.time", time), .. more]);
+        experiment.Key(
+            Models.Spelling.Name(method), level, replica, [new(Settings.Control, control), new("study.time", time), .. more]);
 
     /// <summary>The settings for a box of so many cells a side, at the experiment's spacing.</summary>
     public Setting[] Box(int cells) =>
@@ -33,6 +34,7 @@ internal sealed class Workbench(Experiment experiment, Level level, Func<JobKey,
             read[key] = batch = new(outputOf(key));
         return batch.Failure is null
             ? batch
-            : throw new RunFailedException(Invariant($"At {key.Settings.Last(setting => setting.Key == Settings.Control)}: {batch.Failure}"));
+            : throw new RunFailedException(
+                Invariant($"At {key.Settings.Last(setting => setting.Key == Settings.Control)}: {batch.Failure}"));
     }
 }

@@ -14,7 +14,8 @@ internal sealed record Bracket(Trend Absorbing, Trend Active, IReadOnlyList<Tren
     public int Direction => Math.Sign(Active.Control - Absorbing.Control);
 
     /// <summary>Whether the two curves are still alike, so that narrowing further takes longer runs.</summary>
-    public bool IsTight => Active.Late - Absorbing.Late < Math.Max(Decay, 2 * Trend.Flat) + double.Hypot(Active.Error, Absorbing.Error);
+    public bool IsTight =>
+        Active.Late - Absorbing.Late < Math.Max(Decay, 2 * Trend.Flat) + double.Hypot(Active.Error, Absorbing.Error);
 
     /// <summary>Whether the density on the active side is still falling, as it does next to a continuous transition.</summary>
     public bool Decays => !Active.Diverged && Early < -Trend.Flat;
@@ -33,7 +34,9 @@ internal sealed record Bracket(Trend Absorbing, Trend Active, IReadOnlyList<Tren
         // Of two equally good cuts, the one across which the late slope rises is less likely to be noise.
         return Enumerable.Range(1, Math.Max(all.Length - 1, 0))
             .Where(cut => all[cut - 1].IsActive != all[cut].IsActive && all[cut - 1].Control < all[cut].Control)
-            .Select(cut => (Misplaced: Misplaced(cut), Bracket: all[cut].IsActive ? new Bracket(all[cut - 1], all[cut], all) : new(all[cut], all[cut - 1], all)))
+            .Select(cut => (Misplaced: Misplaced(cut), Bracket: all[cut].IsActive
+                ? new Bracket(all[cut - 1], all[cut], all)
+                : new(all[cut], all[cut - 1], all)))
             .OrderBy(cut => cut.Misplaced).ThenByDescending(cut => cut.Bracket.RisesAcross)
             .Select(cut => cut.Bracket).FirstOrDefault();
     }
@@ -41,7 +44,9 @@ internal sealed record Bracket(Trend Absorbing, Trend Active, IReadOnlyList<Tren
     /// <summary>Why there is no critical point where all trends are alike.</summary>
     public static string NoTransition(IReadOnlyCollection<Trend> trends)
     {
-        string fate = trends.All(trend => trend.Diverged) ? "grows without limit" : trends.First().IsActive ? "stays active" : "dies out";
+        string fate = trends.All(trend => trend.Diverged) ? "grows without limit"
+            : trends.First().IsActive ? "stays active"
+            : "dies out";
         double lowest = trends.Min(trend => trend.Control), highest = trends.Max(trend => trend.Control);
         return Invariant($"No transition in this range: from {lowest:G6} to {highest:G6} the population {fate} ")
             + Invariant($"in runs up to t = {trends.Max(trend => trend.Time):G6}.");
@@ -55,7 +60,8 @@ internal sealed record Bracket(Trend Absorbing, Trend Active, IReadOnlyList<Tren
         if (All.Any(trend => trend.Late > 0.3 + 2 * trend.Error && trend.Late > trend.Early))
             return Quantity.Absent($"There is no stationary active phase: {turns} growing, with {until}.");
         return Early > Trend.Flat + Active.Error
-            ? Quantity.Undecided($"The runs are still in their transient: {turns} lasting. Start from a higher density, or run longer.")
+            ? Quantity.Undecided(
+                $"The runs are still in their transient: {turns} lasting. Start from a higher density, or run longer.")
             : Quantity.Absent($"The transition looks discontinuous: {turns} keeping a finite density, with {until}.");
     }
 
@@ -64,7 +70,8 @@ internal sealed record Bracket(Trend Absorbing, Trend Active, IReadOnlyList<Tren
     {
         var (absorbing, active) = (Absorbing, Active);
         Trend? Beyond(Trend from, int direction) =>
-            All.Where(trend => (trend.Control - from.Control) * direction > 0).MinBy(trend => Math.Abs(trend.Control - from.Control));
+            All.Where(trend => (trend.Control - from.Control) * direction > 0)
+                .MinBy(trend => Math.Abs(trend.Control - from.Control));
         while (active.Late - absorbing.Late < Math.Max(Decay / 2, 3 * double.Hypot(active.Error, absorbing.Error))
             && (Beyond(absorbing, -Direction), Beyond(active, Direction)) is var (below, above) && (below ?? above) is not null)
         {

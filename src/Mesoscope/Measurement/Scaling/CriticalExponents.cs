@@ -14,12 +14,14 @@ internal static class CriticalExponents
 
     public static ImmutableArray<string> OfSizes { get; } = [BetaOverNuPerp, Z];
 
-    /// <summary>The critical point, θ, ν∥ and β from decay curves at several control values, or the reason why they hold none.</summary>
+    /// <summary>
+    /// The critical point, θ, ν∥ and β from decay curves at several control values, or the reason why they hold none.
+    /// </summary>
     /// <returns>The quantities, and the fit behind them if there is one.</returns>
     public static (OrderedDictionary<string, Quantity> Quantities, ScalingFit? Fit) FromDecay(IReadOnlyList<SlopeCurve> curves)
     {
         if (curves.Count(curve => curve.Slopes.Count >= 6) < 2)
-            return (Without(Quantity.Undecided("This takes curves at two control values or more, each over a decade of time.")), null);
+            return (Without(Quantity.Undecided("This takes two curves or more, each over a decade of time.")), null);
         Trend[] trends = [.. curves.Select(Trend.Of)];
         if (Bracket.Find(trends) is not { } bracket)
             return (Without(Quantity.Absent(Bracket.NoTransition(trends))), null);
@@ -62,11 +64,14 @@ internal static class CriticalExponents
         };
     }
 
-    /// <summary>θ + δ + η − d z_spr / 2, which is 0 where hyperscaling holds (Mendes et al., J. Phys. A 27, 3019 (1994)).</summary>
-    public static Estimate? Hyperscaling(ScalingFit fit, int dimensions) => Enum.GetValues<Observable>().All(fit.Windows.ContainsKey)
-        ? fit.Measure(law => law.Theta - law.Exponent(Observable.Survival) + law.Exponent(Observable.Sites)
-            - dimensions * law.Exponent(Observable.SquaredRadius) / 2)
-        : null;
+    /// <summary>
+    /// θ + δ + η − d z_spr / 2, which is 0 where hyperscaling holds (Mendes et al., J. Phys. A 27, 3019 (1994)).
+    /// </summary>
+    public static Estimate? Hyperscaling(ScalingFit fit, int dimensions) =>
+        Enum.GetValues<Observable>().All(fit.Windows.ContainsKey)
+            ? fit.Measure(law => law.Theta - law.Exponent(Observable.Survival) + law.Exponent(Observable.Sites)
+                - dimensions * law.Exponent(Observable.SquaredRadius) / 2)
+            : null;
 
     /// <summary>The same answer for the critical point and all exponents of the decay.</summary>
     public static OrderedDictionary<string, Quantity> Without(Quantity answer) =>
@@ -76,11 +81,13 @@ internal static class CriticalExponents
     {
         if (!bracket.Decays)
             return Without(bracket.NoPowerLaw());
-        string reason = Invariant($"The curves turn from absorbing to active between {bracket.Lower:G6} and {bracket.Upper:G6}, but show ")
+        string reason =
+            Invariant($"The curves turn from absorbing to active between {bracket.Lower:G6} and {bracket.Upper:G6}, but show ")
             + "no clear power law there. It takes longer runs, or more data near those values.";
         var quantities = Without(Quantity.Undecided(reason));
         var region = bracket.Region();
-        quantities[CriticalPoint] = Quantity.Of(new(region.Centre, Math.Max(region.Width, (bracket.Upper - bracket.Lower) / 2)), reason);
+        quantities[CriticalPoint] =
+            Quantity.Of(new(region.Centre, Math.Max(region.Width, (bracket.Upper - bracket.Lower) / 2)), reason);
         return quantities;
     }
 
@@ -91,8 +98,8 @@ internal static class CriticalExponents
     /// </summary>
     public static Dictionary<string, double> SlowCorrections(ScalingFit fit, Estimate excess, int dimensions)
     {
-        double share = Math.Sqrt(Math.Max(excess.Value * excess.Value - excess.Error * excess.Error, 0)) / 4, relative = share / fit.Law.Theta;
-        double nu = 1 / fit.Law.Region.Power;
+        double share = Math.Sqrt(Math.Max(excess.Value * excess.Value - excess.Error * excess.Error, 0)) / 4;
+        double relative = share / fit.Law.Theta, nu = 1 / fit.Law.Region.Power;
         return new()
         {
             [CriticalPoint] = relative * fit.Region.WidthAt(fit.Windows[Observable.Density].End / 4),
@@ -107,5 +114,6 @@ internal static class CriticalExponents
 
     private static string? Caveat(SlopeWindow window) => window.IsSettled
         ? null
-        : Invariant($"The local slopes have not settled by t = {window.Start:G3}, so this may be off by more than its error: run longer.");
+        : Invariant($"The local slopes have not settled by t = {window.Start:G4}, ")
+            + "so this may be off by more than its error: run longer.";
 }

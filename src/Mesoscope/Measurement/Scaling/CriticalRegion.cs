@@ -1,7 +1,10 @@
 namespace Mesoscope.Measurement.Scaling;
 
-/// <summary>The control values whose curves still look critical at a time. They close in on the critical point as a power of time.</summary>
-/// <param name="Width">The distance from the centre at which, to first order, the decay's slope is off by θ at <paramref name="Time"/>.</param>
+/// <summary>
+/// The control values whose curves still look critical at a time. They close in on the critical point as a power of time.
+/// </summary>
+/// <param name="Width">The distance from the centre at which the decay's slope is off by θ, to first order.</param>
+/// <param name="Time">The time at which the region has that width.</param>
 /// <param name="Power">1 / ν∥.</param>
 internal sealed record CriticalRegion(double Centre, double Width, double Time, double Power)
 {

@@ -5,7 +5,9 @@ using Mesoscope.Sampling;
 
 namespace Mesoscope.Measurement.Scaling;
 
-/// <summary>β/ν⊥ and z, from ρ ∝ L^(−β/ν⊥) for the surviving runs and t ∝ L^z for the survival time at the critical point.</summary>
+/// <summary>
+/// β/ν⊥ and z, from ρ ∝ L^(−β/ν⊥) for the surviving runs and t ∝ L^z for the survival time at the critical point.
+/// </summary>
 internal sealed class FiniteSizeScaling
 {
     /// <summary>One more than the fit has coefficients.</summary>
@@ -19,12 +21,14 @@ internal sealed class FiniteSizeScaling
     public FiniteSizeScaling(IEnumerable<(SurvivalBatches Below, SurvivalBatches Above)> boxes, Estimate criticalPoint)
     {
         var random = new RandomStream(0);
-        double[] controls = [.. Enumerable.Range(0, Samples).Select(_ => criticalPoint.Value + criticalPoint.Error * random.NextNormal())];
+        double[] controls =
+            [.. Enumerable.Range(0, Samples).Select(_ => criticalPoint.Value + criticalPoint.Error * random.NextNormal())];
         var sizes = boxes.Select(box => (
             box.Below.Length,
             Best: Interpolate(box, criticalPoint.Value, null),
             Samples: controls.Select(control => Interpolate(box, control, random)).ToArray()))
-            .Where(size => size.Samples.Append(size.Best).All(sample => double.IsFinite(sample.LogTime + sample.LogDensity))).ToArray();
+            .Where(size => size.Samples.Append(size.Best).All(sample => double.IsFinite(sample.LogTime + sample.LogDensity)))
+            .ToArray();
         resampled = [.. sizes.Select(size => size.Samples)];
         Sizes = [.. sizes.Select(size => new Size(size.Length, size.Best, new Lifetime(
             size.Samples.Select(sample => sample.LogTime).StandardDeviation(),
@@ -59,8 +63,8 @@ internal sealed class FiniteSizeScaling
         LinearFit Fit(int from, Func<int, Lifetime> data, double omega = 1)
         {
             int[] used = [.. Enumerable.Range(from, Sizes.Count - from)];
-            double[] Terms(int i) =>
-                [1, Math.Log(Sizes[i].Length / Sizes[from].Length), Math.Exp(omega * (Sizes[from].Value.LogTime - Sizes[i].Value.LogTime))];
+            double Correction(int i) => Math.Exp(omega * (Sizes[from].Value.LogTime - Sizes[i].Value.LogTime));
+            double[] Terms(int i) => [1, Math.Log(Sizes[i].Length / Sizes[from].Length), Correction(i)];
             double[] variances = [.. used.Select(i => Math.Pow(logarithm(Sizes[i].Error), 2) + 1e-6)];
             return LinearFit.Of([.. used.Select(Terms)], [.. used.Select(i => logarithm(data(i)))], variances, [1e4, 1e2, 1e2]);
         }
@@ -68,13 +72,17 @@ internal sealed class FiniteSizeScaling
         bool Describes(LinearFit fit) =>
             Math.Abs(fit.Coefficients[2]) < 0.15 + fit.Error(2) && ChiSquared.CDF(fit.DegreesOfFreedom, fit.ChiSquare) < 0.95;
 
-        int last = Sizes.Count - FewestSizes, first = Enumerable.Range(0, last + 1).FirstOrDefault(i => Describes(Fit(i, Best)), last);
+        int last = Sizes.Count - FewestSizes;
+        int first = Enumerable.Range(0, last + 1).FirstOrDefault(i => Describes(Fit(i, Best)), last);
         var best = Fit(first, Best);
-        double noise = Enumerable.Range(0, Samples).Select(n => Fit(first, i => resampled[i][n]).Coefficients[1]).StandardDeviation();
+        double noise =
+            Enumerable.Range(0, Samples).Select(n => Fit(first, i => resampled[i][n]).Coefficients[1]).StandardDeviation();
         double[] variants = [.. new[] { best, Fit(Math.Max(first - 1, 0), Best), Fit(first + 1, Best), Fit(first, Best, 0.5) }
             .Select(fit => fit.Coefficients[1])];
         var estimate = new Estimate(best.Coefficients[1], noise).Widen((variants.Max() - variants.Min()) / 2);
-        string? caveat = Describes(best) ? null : "The largest boxes have not settled to a power law, so this may be off by more than its error.";
+        string? caveat = Describes(best)
+            ? null
+            : "The largest boxes have not settled to a power law, so this may be off by more than its error.";
         return (Quantity.Of(estimate, caveat), Sizes[first].Length);
     }
 

@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Mesoscope.Measurement.Scaling;
 
-/// <summary>Weighted least squares with a wide Gaussian prior on each coefficient, so that terms the data cannot fix stay finite.</summary>
+/// <summary>
+/// Weighted least squares with a wide Gaussian prior on each coefficient, so that terms the data cannot fix stay finite.
+/// </summary>
 /// <param name="Residuals">Of the points over their standard errors, then of the coefficients over their priors.</param>
 internal sealed record LinearFit(double[] Coefficients, double[] Residuals, Matrix<double> Normal)
 {

@@ -14,10 +14,14 @@ internal readonly record struct LocalSlope(double Time, double Value, double Var
 /// </summary>
 internal sealed class SlopeCurve
 {
-    /// <summary>No scaling form is trusted to better than this in a slope, which keeps the weights of exact data finite.</summary>
+    /// <summary>
+    /// No scaling form is trusted to better than this in a slope, which keeps the weights of exact data finite.
+    /// </summary>
     private const double LeastVariance = 1e-3 * 1e-3;
 
-    /// <summary>Few runs can show no scatter by chance. The variance of a slope from n runs is taken as at least this over n.</summary>
+    /// <summary>
+    /// Few runs can show no scatter by chance. The variance of a slope from n runs is taken as at least this over n.
+    /// </summary>
     private const double LeastCountingNoise = 0.3;
 
     /// <summary>For each replica and slope, the slope's first-order change if that replica stood for all.</summary>
@@ -40,7 +44,9 @@ internal sealed class SlopeCurve
     /// <summary>How many replicas the errors come from; 0 for a curve of means.</summary>
     public int Replicas => influences.Length;
 
-    /// <summary>The sum over independent replicas or batches, or the ratio of that sum to the sum of <paramref name="divisors"/>.</summary>
+    /// <summary>
+    /// The sum over independent replicas or batches, or the ratio of that sum to the sum of <paramref name="divisors"/>.
+    /// </summary>
     /// <param name="times">Rising, and the same for all replicas.</param>
     /// <param name="survivors">For batches, how many runs are behind each time.</param>
     public static SlopeCurve FromReplicas(
@@ -60,7 +66,8 @@ internal sealed class SlopeCurve
 
         // A variance from few replicas is a poor weight. It goes roughly as 1 / population, and what remains is smoothed.
         double[] population = bins.Average(i => divisors is null ? means[i] : below[i])[Math.Min(1, bins.Count)..];
-        double[] noise = [.. population.Select((size, k) => size * influences.Select(row => row[k]).Variance() / replicas.Length)];
+        double[] noise =
+            [.. population.Select((size, k) => size * influences.Select(row => row[k]).Variance() / replicas.Length)];
         double[] counting = bins.Average(i => survivors is null ? 0 : LeastCountingNoise / survivors[i]);
         double Variance(int k)
         {
@@ -69,7 +76,8 @@ internal sealed class SlopeCurve
             double freedom = Math.Max(near.Length * (replicas.Length - 1), 4);
             return Math.Max(near.Average() * freedom / (freedom - 2) / population[k], counting[k + 1]) + LeastVariance;
         }
-        LocalSlope[] local = [.. slopes.Select((slope, k) => new LocalSlope(bins.Between(k), slope, Variance(k), scatter[k + 1]))];
+        LocalSlope[] local =
+            [.. slopes.Select((slope, k) => new LocalSlope(bins.Between(k), slope, Variance(k), scatter[k + 1]))];
         return new(control, times[^1], local, influences, 2 * replicas.Count(replica => !(replica[^1] > 0)) >= replicas.Length);
     }
 
@@ -88,7 +96,8 @@ internal sealed class SlopeCurve
         double Variance(int k) => Math.Max(
             roughness.Length > 0 ? Around(roughness, k - 1, 4).Median() : 0,
             (stated[k] / bins.Size(k) + stated[k + 1] / bins.Size(k + 1)) / Math.Pow(bins.Gap(k), 2));
-        LocalSlope[] local = [.. slopes.Select((slope, k) => new LocalSlope(bins.Between(k), slope, Variance(k) + LeastVariance))];
+        LocalSlope[] local =
+            [.. slopes.Select((slope, k) => new LocalSlope(bins.Between(k), slope, Variance(k) + LeastVariance))];
         return new(control, times[^1], local, [], !(means[^1] > 0));
     }
 
@@ -100,7 +109,8 @@ internal sealed class SlopeCurve
     {
         ulong runs = RandomStream.Derive(BitConverter.DoubleToUInt64Bits(Control), BitConverter.DoubleToUInt64Bits(End));
         var random = new RandomStream(RandomStream.Derive(runs, (ulong)sample));
-        double[] slopes = [.. Slopes.Select(slope => slope.Value + (Replicas > 0 ? 0 : Math.Sqrt(slope.Variance) * random.NextNormal()))];
+        double[] slopes =
+            [.. Slopes.Select(slope => slope.Value + (Replicas > 0 ? 0 : Math.Sqrt(slope.Variance) * random.NextNormal()))];
         for (int draw = 1; draw < Replicas; draw++)
         {
             double[] influence = influences[random.NextIndex(Replicas)];

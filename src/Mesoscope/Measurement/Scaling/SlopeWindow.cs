@@ -4,7 +4,9 @@ using Mesoscope.Sampling;
 
 namespace Mesoscope.Measurement.Scaling;
 
-/// <summary>What follows a power of time at the critical point: the density from a uniform start, and the rest from a seed.</summary>
+/// <summary>
+/// What follows a power of time at the critical point: the density from a uniform start, and the rest from a seed.
+/// </summary>
 internal enum Observable { Density, Survival, Sites, SquaredRadius }
 
 /// <summary>
@@ -23,7 +25,8 @@ internal sealed class SlopeWindow
     private const int Correction = 4;
 
     /// <summary>How large the coefficients can be. Once the slopes have settled, c₀ is known to be small.</summary>
-    private static readonly double[] Priors = [10, 10, 0.3, 0.3, 10, 1], SettledPriors = [10, 10, 0.3, 0.3, 1.5 * LargestCorrection, 0.3];
+    private static readonly double[] Priors = [10, 10, 0.3, 0.3, 10, 1];
+    private static readonly double[] SettledPriors = [10, 10, 0.3, 0.3, 1.5 * LargestCorrection, 0.3];
 
     private readonly IReadOnlyList<SlopeCurve> curves;
     private readonly CriticalRegion region;
@@ -65,7 +68,8 @@ internal sealed class SlopeWindow
     /// </summary>
     public static SlopeWindow? Choose(IReadOnlyList<SlopeCurve> curves, CriticalRegion region)
     {
-        double end = curves.SelectMany(curve => curve.Slopes.Where(slope => Math.Abs(region.Distance(curve.Control, slope.Time)) <= 1))
+        double end = curves
+            .SelectMany(curve => curve.Slopes.Where(slope => Math.Abs(region.Distance(curve.Control, slope.Time)) <= 1))
             .Select(slope => slope.Time).DefaultIfEmpty(0).Max();
         double first = curves.SelectMany(curve => curve.Slopes.Take(1)).Select(slope => slope.Time).DefaultIfEmpty(0).Min();
         double? latest = null, settled = null;
@@ -83,27 +87,36 @@ internal sealed class SlopeWindow
             if (transient < 2 && isDescribed)
                 settled = start;
         }
-        return latest is { } limit ? new(curves, region, Math.Min(settled * Math.Sqrt(2) ?? limit, limit), settled is not null) : null;
+        return latest is { } limit
+            ? new(curves, region, Math.Min(settled * Math.Sqrt(2) ?? limit, limit), settled is not null)
+            : null;
     }
 
     /// <summary>The same with the start moved by a factor.</summary>
     public SlopeWindow Shift(double factor) => new(curves, region, Start * factor, IsSettled);
 
-    /// <summary>The values in one bootstrap sample, with a correction drawn from its prior: what the data cannot fix is error too.</summary>
+    /// <summary>
+    /// The values in one bootstrap sample, with a correction drawn from its prior: what the data cannot fix is error too.
+    /// </summary>
     public double[] Resample(int sample)
     {
         var resampled = new double[curves.Count][];
-        var random = new RandomStream(RandomStream.Derive(BitConverter.DoubleToUInt64Bits(Values[0]), (ulong)sample));
+        var random = new RandomStream(RandomStream.Derive((ulong)Math.Abs(1000 * Values.Sum()), (ulong)sample));
         double correction = IsSettled ? SettledPriors[Correction] * random.NextNormal() : 0;
         return [.. points.Select(point =>
             (resampled[point.Curve] ??= curves[point.Curve].Resample(sample))[point.Index] + correction * Start / point.Time)];
     }
 
     /// <summary>The best coefficients s₀, s₁, s₂, s₃, c₀, c₁ for a critical point and a ν∥.</summary>
-    public LinearFit Fit(CriticalRegion trial, double[] values, double omega) =>
-        LinearFit.Of([.. points.Select(point => Terms(trial, point.Control, point.Time, omega))], values, variances, IsSettled ? SettledPriors : Priors);
+    public LinearFit Fit(CriticalRegion trial, double[] values, double omega) => LinearFit.Of(
+        [.. points.Select(point => Terms(trial, point.Control, point.Time, omega))],
+        values,
+        variances,
+        IsSettled ? SettledPriors : Priors);
 
-    /// <summary>At each time, the mean slope of the curves in the region, less what their distance from its centre adds.</summary>
+    /// <summary>
+    /// At each time, the mean slope of the curves in the region, less what their distance from its centre adds.
+    /// </summary>
     public IEnumerable<LocalSlope> CriticalSlopes(CriticalRegion fitted)
     {
         double[] coefficients = Fit(fitted, Values, 1).Coefficients;
@@ -114,7 +127,9 @@ internal sealed class SlopeWindow
             .GroupBy(slope => Math.Round(2 * Math.Log2(slope.Time / End)))
             .Select(bin => (Slopes: bin, Weight: bin.Sum(slope => 1 / slope.Variance)))
             .Select(bin => new LocalSlope(
-                bin.Slopes.Average(slope => slope.Time), bin.Slopes.Sum(slope => slope.Value / slope.Variance) / bin.Weight, 1 / bin.Weight))
+                bin.Slopes.Average(slope => slope.Time),
+                bin.Slopes.Sum(slope => slope.Value / slope.Variance) / bin.Weight,
+                1 / bin.Weight))
             .OrderBy(slope => slope.Time);
     }
 
@@ -128,7 +143,11 @@ internal sealed class SlopeWindow
     private (double Transient, bool IsDescribed) Test()
     {
         double[][] terms = [.. points.Select(point => (double[])
-            [.. Terms(region, point.Control, point.Time, 1), Math.Pow(point.Time / End, region.Power), Math.Pow(Start / point.Time, 2)])];
+            [
+                .. Terms(region, point.Control, point.Time, 1),
+                Math.Pow(point.Time / End, region.Power),
+                Math.Pow(Start / point.Time, 2),
+            ])];
         var plain = LinearFit.Of(terms, Values, variances, [.. Priors, 1]);
         var richer = LinearFit.Of(terms, Values, variances, [.. Priors, 1, 100]);
         double misfit = Math.Max(1, richer.ChiSquare / richer.DegreesOfFreedom);

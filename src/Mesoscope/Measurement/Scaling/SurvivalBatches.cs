@@ -9,9 +9,12 @@ internal readonly record struct Lifetime(double LogTime, double LogDensity);
 /// <param name="Runs">The number of runs in each batch.</param>
 /// <param name="Survivors">For each batch and time, how many runs were alive.</param>
 /// <param name="Densities">For each batch and time, the sum of the runs' densities.</param>
-internal sealed record SurvivalBatches(double Length, double Control, double[] Times, double[] Runs, double[][] Survivors, double[][] Densities)
+internal sealed record SurvivalBatches(
+    double Length, double Control, double[] Times, double[] Runs, double[][] Survivors, double[][] Densities)
 {
-    /// <summary>The time at which a tenth of the runs survive, and the survivors' density from a quarter of that time on.</summary>
+    /// <summary>
+    /// The time at which a tenth of the runs survive, and the survivors' density from a quarter of that time on.
+    /// </summary>
     /// <param name="random">Draws a bootstrap sample of the batches; null takes each once.</param>
     public Lifetime Measure(RandomStream? random = null)
     {

@@ -8,10 +8,14 @@ internal sealed record Trend(double Control, double Time, double Early, double L
     /// <summary>A decay slower than this power counts as none.</summary>
     public const double Flat = 0.04;
 
-    /// <summary>Fluctuations only slow a critical decay down from the 1/t of the rate equation, so a steeper one is absorbing.</summary>
+    /// <summary>
+    /// Fluctuations only slow a critical decay down from the 1/t of the rate equation, so a steeper one is absorbing.
+    /// </summary>
     private const double Steep = 1.25;
 
-    /// <summary>Whether the curve is flat, rises, or clearly bends upward. A critical curve is straight, and can go either way.</summary>
+    /// <summary>
+    /// Whether the curve is flat, rises, or clearly bends upward. A critical curve is straight, and can go either way.
+    /// </summary>
     public bool IsActive =>
         Late > -Math.Clamp(2 * Error, Flat, 3 * Flat) || (Late > -Steep && Late - Early > 0.1 * Math.Abs(Early) + Error / 2);
 

@@ -47,7 +47,8 @@ internal sealed class BatchJobTests
             """;
         var batch = Run(SmallSearch.Read(Box, Model, "study.replicas=5000"));
         double survival = 1 / (1 + batch.Times[^1]);
-        Assert.That(batch.Occupied(0)[^1] / batch.Runs, Is.EqualTo(survival).Within(4 * Math.Sqrt(survival * (1 - survival) / batch.Runs)));
+        Assert.That(batch.Occupied(0)[^1] / batch.Runs,
+            Is.EqualTo(survival).Within(4 * Math.Sqrt(survival * (1 - survival) / batch.Runs)));
     }
 
     [Test]
@@ -58,7 +59,8 @@ internal sealed class BatchJobTests
             parameters.a = 1
             """;
         var experiment = SmallSearch.Read(Box, Model, "levels=[\"individual\"]");
-        var names = Starts.VitalSpecies(experiment.Setup, Level.Individual).Select(index => experiment.Setup.Model.Species[index].Name);
+        var names = Starts.VitalSpecies(experiment.Setup, Level.Individual)
+            .Select(index => experiment.Setup.Model.Species[index].Name);
         Assert.That(names, Is.EqualTo(new[] { "A", "S" }));
         Assert.That(Run(experiment).Alive[^1], Is.EqualTo(20));
     }

@@ -39,7 +39,8 @@ internal sealed class CriticalStudyTests
             parameters.a = 1
             species.A.initial = 1
             """;
-        var level = SmallSearch.Read(Line, Model, "study.range=[0.1, 30]", "levels=[\"individual\"]", "study.exponents=[]").FirstLevel();
+        var level = SmallSearch.Read(Line, Model, "study.range=[0.1, 30]", "levels=[\"individual\"]", "study.exponents=[]")
+            .FirstLevel();
         level.Has("critical_point", 1, 0.1);
         Assert.That(level.Quantities.Keys, Is.EqualTo(new[] { "critical_point" }));
     }
@@ -47,7 +48,8 @@ internal sealed class CriticalStudyTests
     [Test]
     public void AFieldInOneDimensionHasTheContactProcessesExponents()
     {
-        var level = SmallSearch.Read(Line, null, "model=\"dp\"", "langevin.dt=0.25", "study.time=400", "study.range=[0.2, 2]", "study.exponents=[\"decay\", \"spreading\"]").FirstLevel();
+        var level = SmallSearch.Read(Line, null, "model=\"dp\"", "langevin.dt=0.25", "study.time=400", "study.range=[0.2, 2]",
+            "study.exponents=[\"decay\", \"spreading\"]").FirstLevel();
         using var all = Assert.EnterMultipleScope();
         level.Has("theta", 0.15946, 0.08);
         level.Has("z_spreading", 2 / 1.5807, 0.15);
@@ -75,7 +77,8 @@ internal sealed class CriticalStudyTests
     [Test]
     public void TheRateEquationDecaysAsOneOverTimeAtZeroGrowth()
     {
-        var level = SmallSearch.Read(Line, null, "model=\"dp\"", "levels=[\"deterministic\"]", "space.length=4", "study.range=[-0.7, 1]", "study.time=2000").FirstLevel();
+        var level = SmallSearch.Read(Line, null, "model=\"dp\"", "levels=[\"deterministic\"]", "space.length=4",
+            "study.range=[-0.7, 1]", "study.time=2000").FirstLevel();
         using var all = Assert.EnterMultipleScope();
         level.Has("critical_point", 0, 1e-4);
         level.Has("theta", 1, 0.02);
@@ -86,19 +89,23 @@ internal sealed class CriticalStudyTests
     [Test]
     public void LevelsShareSmallExponentsUnderAnAbsoluteToleranceButNotTheirCriticalPoints()
     {
-        var verdicts = SmallSearch.Read(Line, null, "model=\"logistic\"", "parameters.V=8", "levels=[\"langevin\", \"deterministic\"]", "langevin.dt=0.25", "study.range=[-0.5, 1.5]", DecayOnly)
+        var verdicts = SmallSearch.Read(Line, null, "model=\"logistic\"", "parameters.V=8",
+            "levels=[\"langevin\", \"deterministic\"]", "langevin.dt=0.25", "study.range=[-0.5, 1.5]", DecayOnly)
             .Run().Point.Comparisons.ToDictionary(comparison => comparison.Quantity);
         using var all = Assert.EnterMultipleScope();
         Assert.That(verdicts["critical_point"], Has.Property("Verdict").EqualTo(Verdict.Differ));
-        Assert.That((verdicts["theta"].Tolerance, verdicts["theta"].Verdict), Is.EqualTo((new Tolerance(0.02, IsAbsolute: true), Verdict.Differ)));
+        Assert.That((verdicts["theta"].Tolerance, verdicts["theta"].Verdict),
+            Is.EqualTo((new Tolerance(0.02, IsAbsolute: true), Verdict.Differ)));
     }
 
     [Test]
     public void ExtrapolationRemovesTheStepErrorOfAFirstOrderScheme()
     {
         var level = SmallSearch.Read(
-            Line, null, "model=\"dp\"", "langevin.scheme=\"dornic\"", "langevin.dt=0.8", "study.time=800", "study.range=[0.2, 2]", "study.extrapolate=true", DecayOnly).FirstLevel();
-        var exact = SmallSearch.Read(Line, null, "model=\"dp\"", "langevin.dt=0.25", "study.time=800", "study.range=[0.2, 2]", DecayOnly).FirstLevel();
+            Line, null, "model=\"dp\"", "langevin.scheme=\"dornic\"", "langevin.dt=0.8", "study.time=800", "study.range=[0.2, 2]",
+                "study.extrapolate=true", DecayOnly).FirstLevel();
+        var exact = SmallSearch.Read(
+            Line, null, "model=\"dp\"", "langevin.dt=0.25", "study.time=800", "study.range=[0.2, 2]", DecayOnly).FirstLevel();
         level.Has("critical_point", exact.Quantities["critical_point"].Estimate!.Value, 0.1);
         Assert.That(level.Notes, Has.Some.Contain("extrapolated to dt = 0, at order 1"));
     }
@@ -107,7 +114,8 @@ internal sealed class CriticalStudyTests
     [TestCase("study.range=[4.5, 6]", "stays active")]
     public void ARangeWithoutATransitionIsAnAnswer(string range, string fate)
     {
-        var point = SmallSearch.Read(SmallSearch.Contact, null, range, "study.time=100").FirstLevel().Quantities["critical_point"];
+        var point = SmallSearch.Read(SmallSearch.Contact, null, range, "study.time=100").FirstLevel()
+            .Quantities["critical_point"];
         Assert.That(point.IsAbsent);
         Assert.That(point.Reason, Does.StartWith("No transition in this range").And.Contain(fate));
     }
@@ -129,8 +137,10 @@ internal sealed class CriticalStudyTests
     [TestCase(60)]
     public void ABoxTooSmallForTheTimeIsNoticed(int length)
     {
-        var level = SmallSearch.Read(SmallSearch.Contact, null, $"space.length={length}", "study.time=2000", "study.replicas=16", DecayOnly).FirstLevel();
-        Assert.That(level.Notes.Append(level.Quantities["critical_point"].Reason ?? ""), Has.Some.StartWith("The box is too small"));
+        var level = SmallSearch.Read(
+            SmallSearch.Contact, null, $"space.length={length}", "study.time=2000", "study.replicas=16", DecayOnly).FirstLevel();
+        Assert.That(level.Notes.Append(level.Quantities["critical_point"].Reason ?? ""),
+            Has.Some.StartWith("The box is too small"));
         if (level.Quantities["critical_point"].Estimate is not null)
             level.Has("critical_point", SmallSearch.ContactCriticalPoint, 1);
     }
@@ -149,16 +159,18 @@ internal sealed class CriticalStudyTests
     [Explicit("Forty searches take about a minute.")]
     public void IntervalsCoverTheContactProcessesValuesInAtLeast34Of40Seeds()
     {
-        var levels = Enumerable.Range(1, 40).Select(seed => SmallSearch.Read(SmallSearch.Contact, null, $"seed={seed}").FirstLevel()).ToList();
+        var levels = Enumerable.Range(1, 40)
+            .Select(seed => SmallSearch.Read(SmallSearch.Contact, null, $"seed={seed}").FirstLevel()).ToList();
         using var all = Assert.EnterMultipleScope();
         foreach (string name in levels[0].Quantities.Keys)
         {
-            double truth = Studies.Kinds.Critical.DirectedPercolation.Exponent(name, 1)?.Value ?? SmallSearch.ContactCriticalPoint;
+            double truth = Studies.Kinds.Critical.DirectedPercolation.Exponent(name, 1)?.Value
+                ?? SmallSearch.ContactCriticalPoint;
             var estimates = levels.Select(level => level.Quantities[name].Estimate).OfType<Measurement.Estimate>().ToList();
             int covered = estimates.Count(estimate => Math.Abs(estimate.Value - truth) <= estimate.Margin);
             double departure = Math.Sqrt(estimates.Average(estimate => Math.Pow(estimate.Value - truth, 2)));
-            TestContext.Out.WriteLine(
-                $"{name}: {covered} of {estimates.Count}; mean error {estimates.Average(estimate => estimate.Error):G2}, rms departure {departure:G2}");
+            double error = estimates.Average(estimate => estimate.Error);
+            TestContext.Out.WriteLine($"{name}: {covered} of {estimates.Count}; error {error:G2}, rms departure {departure:G2}");
             if (name is "critical_point" or "theta")
                 Assert.That(covered, Is.AtLeast(34), name);
         }

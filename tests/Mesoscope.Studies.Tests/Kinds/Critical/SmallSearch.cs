@@ -21,7 +21,8 @@ internal static class SmallSearch
 
     /// <param name="model">The text of a model file, if the experiment names no built-in one.</param>
     /// <param name="settings">Each as <c>key=value</c>.</param>
-    public static Experiment Read(string text, string? model = null, params string[] settings) => ExperimentReader.Read(ExperimentSource.Of(
+    public static Experiment Read(string text, string? model = null, params string[] settings) =>
+        ExperimentReader.Read(ExperimentSource.Of(
         TomlReader.Read(text, "experiment"),
         [new("seed", 1), .. settings.Select(setting => setting.Split('=', 2)).Select(parts => new Setting(parts[0], parts[1]))],
         model is null ? null : ModelFile.Parse(model, "model")));
@@ -41,7 +42,8 @@ internal static class SmallSearch
     public static void Has(this LevelResult level, string quantity, double truth, double largestError)
     {
         Estimate? estimate = level.Quantities[quantity].Estimate;
-        Assert.That(estimate?.Value, Is.EqualTo(truth).Within(3 * (estimate?.Error ?? 0)), $"{quantity}: {level.Quantities[quantity]}");
+        Assert.That(estimate?.Value, Is.EqualTo(truth).Within(3 * (estimate?.Error ?? 0)),
+            $"{quantity}: {level.Quantities[quantity]}");
         Assert.That(estimate?.Error, Is.LessThan(largestError), quantity);
     }
 }

@@ -20,7 +20,8 @@ internal sealed class DecayTests
     public void IntervalsCoverTheTrueValuesAndAreNarrow(string name)
     {
         var truth = Cases[name];
-        var results = Enumerable.Range(0, 20).Select(seed => CriticalExponents.FromDecay(truth.Curves((ulong)seed)).Quantities).ToArray();
+        var results =
+            Enumerable.Range(0, 20).Select(seed => CriticalExponents.FromDecay(truth.Curves((ulong)seed)).Quantities).ToArray();
         double spacing = truth.Controls[4] - truth.Controls[3];
         foreach (var (quantity, value, widest) in new[]
         {
@@ -32,7 +33,8 @@ internal sealed class DecayTests
             using var all = Assert.EnterMultipleScope();
 
             // At a true coverage of 95%, fewer than 16 of 20 has the probability 0.003.
-            Assert.That(estimates.Count(estimate => Math.Abs(estimate.Value - value) < estimate.Margin), Is.AtLeast(16), quantity);
+            Assert.That(estimates.Count(estimate => Math.Abs(estimate.Value - value) < estimate.Margin), Is.AtLeast(16),
+                quantity);
             Assert.That(estimates.Average(estimate => estimate.Error), Is.LessThan(widest), quantity);
         }
     }
@@ -68,8 +70,8 @@ internal sealed class DecayTests
     public void CurvesOnOneSideHaveNoTransition(int side, string fate)
     {
         var truth = new SyntheticDecay(0.45, 1.3);
-        var curves = new[] { 0.02, 0.05, 0.1 }.Select(distance =>
-            SlopeCurve.FromMeans(2 + side * distance, SyntheticDecay.Times, truth.Replica(2 + side * distance, new RandomStream(3))));
+        var curves = new[] { 0.02, 0.05, 0.1 }.Select(distance => 2 + side * distance)
+            .Select(control => SlopeCurve.FromMeans(control, SyntheticDecay.Times, truth.Replica(control, new RandomStream(3))));
         var point = CriticalExponents.FromDecay([.. curves]).Quantities["critical_point"];
         Assert.That((point.IsAbsent, point.Reason!.Contains(fate, StringComparison.Ordinal)), Is.EqualTo((true, true)));
     }
@@ -78,7 +80,8 @@ internal sealed class DecayTests
     public void APlateauThatCollapsesHasNoExponent()
     {
         var curves = new[] { -0.01, -0.003, -0.001, 0.001, 0.003 }.Select(distance => SlopeCurve.FromMeans(
-            distance, SyntheticDecay.Times, [.. SyntheticDecay.Times.Select(t => (1 + 1 / t) * Math.Exp(Math.Pow(Math.Min(distance, 0) * t, 3)))]));
+            distance, SyntheticDecay.Times,
+                [.. SyntheticDecay.Times.Select(t => (1 + 1 / t) * Math.Exp(Math.Pow(Math.Min(distance, 0) * t, 3)))]));
         Assert.That(CriticalExponents.FromDecay([.. curves]).Quantities["theta"].Estimate, Is.Null);
     }
 
@@ -99,9 +102,12 @@ internal sealed class DecayTests
             curves => CriticalExponents.FromDecay([.. curves.Where(curve => curve.Item2.Length > 0).Select((curve, control) =>
             {
                 double[] times = SyntheticDecay.Times[..curve.Item2.Length];
-                return SlopeCurve.FromMeans(control, times, [.. curve.Item2.Zip(times, (noise, t) => noise * Math.Pow(t, curve.Item1))]);
+                return SlopeCurve.FromMeans(
+                    control, times, [.. curve.Item2.Zip(times, (noise, t) => noise * Math.Pow(t, curve.Item1))]);
             })]).Quantities.Values.All(quantity =>
-                quantity.Estimate is { } estimate ? double.IsFinite(estimate.Value + estimate.Error) : quantity.Reason is not null));
+                quantity.Estimate is { } estimate
+                    ? double.IsFinite(estimate.Value + estimate.Error)
+                    : quantity.Reason is not null));
 
     private static IEnumerable<string> CaseNames() => Cases.Keys;
 }

@@ -24,7 +24,8 @@ internal sealed class FiniteSizeScalingTests
     [Test]
     public void AnUncertainCriticalPointWidensTheError()
     {
-        double Error(double uncertainty) => new FiniteSizeScaling(Boxes(), new Estimate(0, uncertainty)).Z().Exponent.Estimate!.Error;
+        double Error(double uncertainty) =>
+            new FiniteSizeScaling(Boxes(), new Estimate(0, uncertainty)).Z().Exponent.Estimate!.Error;
         Assert.That(Error(3 * Offset), Is.GreaterThan(2 * Error(0)));
     }
 
@@ -35,7 +36,8 @@ internal sealed class FiniteSizeScalingTests
     private static (SurvivalBatches, SurvivalBatches)[] Boxes()
     {
         var random = new RandomStream(1);
-        return [.. new[] { 4, 8, 16, 32, 64, 128, 256 }.Select(length => (Box(length, -Offset, random), Box(length, Offset, random)))];
+        return [.. new[] { 4, 8, 16, 32, 64, 128, 256 }.Select(length =>
+            (Box(length, -Offset, random), Box(length, Offset, random)))];
     }
 
     /// <summary>Exponential lifetimes with the mean L^z + 5, which the distance from the critical point stretches.</summary>
@@ -48,7 +50,8 @@ internal sealed class FiniteSizeScalingTests
             double[] lifetimes = [.. Enumerable.Range(0, 200).Select(_ => mean * random.NextExponential())];
             return Times.Select(time => (double)lifetimes.Count(lifetime => lifetime > time)).ToArray();
         })];
-        double[][] densities = [.. survivors.Select(batch => batch.Select(n => density * (n + 0.5 * Math.Sqrt(n) * random.NextNormal())).ToArray())];
+        double[][] densities =
+            [.. survivors.Select(batch => batch.Select(n => density * (n + 0.5 * Math.Sqrt(n) * random.NextNormal())).ToArray())];
         return new(length, control, Times, [.. survivors.Select(_ => 200.0)], survivors, densities);
     }
 }

@@ -3,7 +3,9 @@ using Mesoscope.Sampling;
 
 namespace Mesoscope.Tests.Measurement.Scaling;
 
-/// <summary>ρ = t^−θ (x / (1 − e^−x))^β with x = (p − p_c) t^(1/ν∥), times a correction and noise that is correlated in ln t.</summary>
+/// <summary>
+/// ρ = t^−θ (x / (1 − e^−x))^β with x = (p − p_c) t^(1/ν∥), times a correction and noise that is correlated in ln t.
+/// </summary>
 internal sealed record SyntheticDecay(double Theta, double NuParallel, double CriticalPoint = 2, int Direction = 1)
 {
     public static double[] Times { get; } = [.. Enumerable.Range(0, 97).Select(i => Math.Pow(2, i / 8.0))];

@@ -20,11 +20,15 @@ internal static class StepErrors
             group (Dt: step.Number!.Value, Value: quantity.Value.Estimate!)
                 by (Other: point.Settings.FirstOrDefault(setting => setting.Key != Step), Level: level.Name, Quantity: quantity.Key);
 
-        foreach (var runs in series)
+        var fits = series.Select(runs => (runs.Key, Runs: runs.ToList(), Fit: Convergence.Of([.. runs]))).ToList();
+        foreach (var ((other, level, quantity), runs, own) in fits)
         {
-            if (Convergence.Of([.. runs]) is not var (limit, order))
+            // All schemes and integrators tend to one limit, so the one that fixes it best serves the others.
+            var best = other.Key is "langevin.scheme" or "langevin.integrator" && runs.All(run => run.Value.Error > 0)
+                ? fits.Where(one => (one.Key.Level, one.Key.Quantity) == (level, quantity)).Select(one => one.Fit).MinBy(fit => fit?.Limit.Error)
+                : own;
+            if ((best == own ? own : Convergence.Of([.. runs, (0, best!.Limit)])) is not var (limit, order))
                 continue;
-            var (other, level, quantity) = runs.Key;
             Table errors = new("step-error", "level", "quantity", "dt", "error", "uncertainty");
             Table orders = new("step-order", "level", "quantity", "order", "error", "limit", "limit_error");
             foreach (var (dt, value) in runs)

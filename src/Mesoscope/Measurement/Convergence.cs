@@ -7,16 +7,21 @@ internal sealed record Convergence(Estimate Limit, Estimate Order)
 {
     private const double LowestOrder = 0.2, HighestOrder = 6;
 
-    /// <summary>Null if the steps are fewer than three, or their error does not stand out enough to fix an order.</summary>
+    /// <summary>
+    /// Null if the steps are fewer than three, or their error does not stand out enough to fix an order. While the law fits badly
+    /// (χ² above 3 per degree of freedom) and over four steps remain, the longest is left out. A known limit is a run at dt = 0.
+    /// </summary>
     public static Convergence? Of(IReadOnlyList<(double Dt, Estimate Value)> runs)
     {
         if (runs.Count < 3 || runs.Any(run => !double.IsFinite(run.Value.Error)))
             return null;
         // Values without noise are weighed as if the next order of the step were their error.
-        double[] weights = [.. runs.Select(run => runs.All(other => other.Value.Error > 0) ? Math.Pow(run.Value.Error, -2) : Math.Pow(run.Dt, -4))];
         bool hasErrors = runs.All(run => run.Value.Error > 0);
+        double[] weights = [.. runs.Select(run => hasErrors ? Math.Pow(run.Value.Error, -2) : Math.Pow(run.Dt, -4))];
         var fits = Generate.LinearSpaced(5801, LowestOrder, HighestOrder).Select(order => Fit(runs, weights, order)).ToList();
         var best = fits.MinBy(fit => fit.ChiSquared);
+        if (hasErrors && runs.Count > 4 && best.ChiSquared > 3 * (runs.Count - 3))
+            return Of([.. runs.OrderBy(run => run.Dt).SkipLast(1)]);
 
         // Errors are where χ² has risen by 1, or by χ² per degree of freedom if the law fits less well than that.
         double unit = Math.Max(hasErrors ? 1 : 0, best.ChiSquared / Math.Max(runs.Count - 3, 1));

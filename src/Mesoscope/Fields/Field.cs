@@ -10,11 +10,15 @@ namespace Mesoscope.Fields;
 /// <summary>One species on the lattice. Outside the active region, all its buffers hold the <see cref="Ground"/>.</summary>
 internal sealed class Field
 {
+    /// <summary>In individuals. No exact step ends the tails of a clipped field, which would otherwise cover seven times the area.</summary>
+    private const double ClippedTail = 1e-20;
+
     private readonly PackBuffer[] buffers;
 
-    public Field(FieldTerms terms, Species species, Lattice lattice, double ground)
+    public Field(FieldTerms terms, Model model, Lattice lattice, double ground)
     {
-        (Terms, Transport, Ground) = (terms, new(species, lattice), ground);
+        (Terms, Transport, Ground) = (terms, new(model.Species[terms.Species], lattice), ground);
+        Least = terms.Noise == Noise.Clipped ? ClippedTail / model.PatchVolume(lattice.Space) : SquareRootStep.Negligible;
         HasStages = terms is { HasExplicitTransport: true, Integrator: Integrator.Rk4 };
         buffers = [.. Enumerable.Range(0, HasStages ? 4 : 2).Select(_ => lattice.NewBuffer())];
         (Now, Next) = (buffers[0], buffers[1]);
@@ -28,6 +32,9 @@ internal sealed class Field
 
     /// <summary>The density on empty ground.</summary>
     public double Ground { get; }
+
+    /// <summary>A density below this is stored as zero.</summary>
+    public double Least { get; }
 
     /// <summary>Whether it goes through the Runge–Kutta stages on the lattice.</summary>
     public bool HasStages { get; }

@@ -25,7 +25,7 @@ internal sealed class FieldState
     {
         double[]? ground = EmptyGround.Of(setup, equation, terms);
         (this.setup, Lattice, hasGround) = (setup, new(setup.Space), ground is not null);
-        Fields = [.. terms.Select((field, species) => new Field(field, setup.Model.Species[species], Lattice, ground?[species] ?? 0))];
+        Fields = [.. terms.Select((field, species) => new Field(field, setup.Model, Lattice, ground?[species] ?? 0))];
         HasStages = Fields.Any(field => field.HasStages);
         Region = new(Lattice, EmptyGround.ReachOfStep(setup, equation, HasStages ? 4 : 1));
         settlers = [.. Fields.Where((_, species) => !setup.Model.Species[species].HasSource)];

@@ -12,9 +12,6 @@ namespace Mesoscope.Fields;
 /// </summary>
 internal sealed class Lattice
 {
-    /// <summary>How far beyond a row vector code may read.</summary>
-    private const int Slack = 64;
-
     private readonly int[] rowStarts;
     private readonly byte[] siteBits;
 
@@ -59,7 +56,7 @@ internal sealed class Lattice
     /// <summary>Whether the last pack of each row has lanes beyond the box.</summary>
     public bool IsRagged => (Cells & (Lanes - 1)) != 0;
 
-    private int Length => Math.Max(EmptyRow, Origin) + Pitch + Slack;
+    private int Length => Math.Max(EmptyRow, Origin) + Pitch;
 
     public int Stride(int axis) => axis switch { 0 => 1, 1 => Pitch, _ => Pitch * (Cells + 2) };
 

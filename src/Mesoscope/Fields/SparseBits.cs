@@ -27,8 +27,8 @@ internal sealed class SparseBits(int wordCount)
     [MethodImpl(Hot)]
     public ReadOnlySpan<int> Words()
     {
-        int count = 0;
-        for (int group = 0; group < used.Length; group++)
+        int count = 0, last = used.AsSpan().LastIndexOfAnyExcept(0UL);
+        for (int group = Math.Max(used.AsSpan().IndexOfAnyExcept(0UL), 0); group <= last; group++)
         {
             for (ulong bits = used[group]; bits != 0; bits &= bits - 1)
                 listed[count++] = group * 64 + BitOperations.TrailingZeroCount(bits);

@@ -8,20 +8,23 @@ namespace Mesoscope.Sampling;
 /// Numbers that vector code reads a pack of eight at a time, each pack on its own cache line. A processor with narrower
 /// vectors takes a pack in two or four parts, with the same results.
 /// </summary>
-internal sealed class PackBuffer
+internal sealed unsafe class PackBuffer
 {
     public const int Lanes = 8;
 
+    /// <summary>Pinned, and held only to keep <see cref="first"/> valid.</summary>
     private double[] array;
-    private int start;
+    private double* first;
 
     /// <summary>Holds at least <paramref name="length"/> zeros.</summary>
-    public unsafe PackBuffer(int length)
+    public PackBuffer(int length)
     {
         Length = PacksFor(length) * Lanes;
         array = GC.AllocateArray<double>(Length + Lanes, pinned: true);
-        start = (int)(-(nint)Unsafe.AsPointer(ref array[0]) / sizeof(double) & (Lanes - 1));
+        first = (double*)(((nint)Unsafe.AsPointer(ref array[0]) + sizeof(Pack) - 1) & -sizeof(Pack));
     }
+
+    private PackBuffer() => array = [];
 
     public int Length { get; }
 
@@ -40,12 +43,25 @@ internal sealed class PackBuffer
     public ref double First
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(array), start);
+        get => ref *first;
     }
 
     /// <summary>The number of packs that hold so many numbers.</summary>
     public static int PacksFor(int length) => (length + Lanes - 1) >> 3;
 
+    /// <summary>A buffer with no numbers of its own, through which compiled code reaches what it was last pointed at.</summary>
+    public static PackBuffer NewPointer() => new();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void PointAt(PackBuffer other, int position) => first = other.first + position;
+
     /// <summary>Trades contents with a buffer of the same length, without copying.</summary>
-    public void SwapWith(PackBuffer other) => (array, start, other.array, other.start) = (other.array, other.start, array, start);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SwapWith(PackBuffer other)
+    {
+        double* own = first;
+        first = other.first;
+        other.first = own;
+        (array, other.array) = (other.array, array);
+    }
 }

@@ -43,21 +43,19 @@ internal sealed class SquareRootStep(int capacity)
     public void Advance(int packs, double h, double rate, VectorRandom random)
     {
         if (constant.Rate != rate || constant.Step != h)
-        {
-            var (exp, relative) = Exponentials(All(rate * h));
-            constant = (rate, h, exp[0], h * relative[0] / 2);
-        }
+            SetConstantRate(rate, h);
         Span<Pack> rho = Density.Packs[..packs], variance = Variance.Packs[..packs], u = all.Uniform.Packs[..packs];
         Span<byte> marks = living.Marks.AsSpan(0, packs);
         Pack growth = All(constant.Growth), halfSpan = All(constant.HalfSpan);
-        random.FillBits(u);
+        var uniforms = new Uniforms(random, u);
         int alive = 0;
         for (int i = 0; i < rho.Length; i++)
         {
             // E = −ln U is at least 1 − U, which settles most empty and nearly empty sites.
-            Pack mean = rho[i] *= growth, scale = variance[i] *= halfSpan, uniform = u[i] = Uniform(u[i].AsUInt64());
+            Pack mean = rho[i] *= growth, scale = variance[i] *= halfSpan, uniform = u[i] = uniforms.Next(i);
             alive += BitOperations.PopCount(marks[i] = (byte)~Bits(Vector512.GreaterThanOrEqual(scale * (Pack.One - uniform), mean)));
         }
+        uniforms.Finish();
         if (alive > packs * 4)
         {
             DrawWithoutSource(all, packs, random);
@@ -75,16 +73,17 @@ internal sealed class SquareRootStep(int capacity)
         Span<Pack> rho = Density.Packs[..packs], variance = Variance.Packs[..packs], u = all.Uniform.Packs[..packs];
         Span<Pack> source = Source.Packs[..packs], rate = Rate.Packs[..packs];
         Span<byte> marks = living.Marks.AsSpan(0, packs);
-        random.FillBits(u);
+        var uniforms = new Uniforms(random, u);
         int alive = 0;
         for (int i = 0; i < rho.Length; i++)
         {
             // The draw is negligible if E > m + Depth · μ, and m is at most 2ρ (1/h + max(β, 0))/σ².
-            Pack uniform = u[i] = Uniform(u[i].AsUInt64());
+            Pack uniform = u[i] = uniforms.Next(i);
             Pack reach = Fma(rho[i], All(1 / h) + ZeroBelow(rate[i], Pack.Zero), source[i] * Depth);
             Pack dies = Vector512.GreaterThanOrEqual(variance[i] * Fma(uniform, All(-0.5), All(0.5)), reach);
             alive += BitOperations.PopCount(marks[i] = (byte)~Bits(dies));
         }
+        uniforms.Finish();
         if (alive > packs * 5)
         {
             DrawWithSource(all, packs, h, random);
@@ -99,12 +98,17 @@ internal sealed class SquareRootStep(int capacity)
 
     /// <summary>eˣ and (eˣ − 1)/x.</summary>
     [MethodImpl(Inline)]
-    private static (Pack Exp, Pack Relative) Exponentials(Pack x)
+    private static Pack Exponentials(Pack x, out Pack relative)
     {
         Pack bounded = Vector512.ConditionalSelect(Vector512.GreaterThan(Vector512.Abs(x), All(Depth)), (x & All(-0.0)) | All(Depth), x);
         Pack exp = ExpInRange(bounded, out Pack slope);
-        return (exp, Vector512.ConditionalSelect(Vector512.LessThan(Vector512.Abs(x), All(0.34)), slope, (exp - Pack.One) / x));
+        relative = Vector512.ConditionalSelect(Vector512.LessThan(Vector512.Abs(x), All(0.34)), slope, (exp - Pack.One) / x);
+        return exp;
     }
+
+    [MethodImpl(Hot)]
+    private void SetConstantRate(double rate, double h) =>
+        constant = (rate, h, Exponentials(All(rate * h), out Pack relative)[0], h * relative[0] / 2);
 
     [MethodImpl(Hot)]
     private void PackLiving(int packs)
@@ -131,13 +135,14 @@ internal sealed class SquareRootStep(int capacity)
         for (int i = 0; i < rho.Length; i++)
             rho[i] = Fma(scale[i], Log(u[i]), rho[i]);
         random.FillExponential(e);
-        random.FillBits(u);
+        var uniforms = new Uniforms(random, u);
         for (int i = 0; i < rho.Length; i++)
         {
             Pack g = rho[i], e2 = scale[i] * e[i], root = Vector512.Sqrt(Vector512.Abs(g * e2));
-            Pack drawn = Fma(root + root, CosPi(Uniform(u[i].AsUInt64())), g + e2);
+            Pack drawn = Fma(root + root, CosPi(uniforms.Next(i)), g + e2);
             rho[i] = Vector512.AndNot(Vector512.Abs(drawn), Vector512.LessThanOrEqual(g, Pack.Zero));
         }
+        uniforms.Finish();
     }
 
     /// <summary>
@@ -175,10 +180,15 @@ internal sealed class SquareRootStep(int capacity)
     {
         Span<Pack> rho = sites.Density.Packs[..packs], variance = sites.Variance.Packs[..packs];
         Span<Pack> source = sites.Source.Packs[..packs], rate = sites.Rate.Packs[..packs];
+        Pack lastRate = Pack.Zero, growth = Pack.One, span = All(h);
         for (int i = 0; i < rho.Length; i++)
         {
-            var (growth, relative) = Exponentials(rate[i] * h);
-            Pack span = relative * h, mean = rho[i] *= growth, inflow = source[i] *= span;
+            if (rate[i] != lastRate)
+            {
+                growth = Exponentials((lastRate = rate[i]) * h, out Pack relative);
+                span = relative * h;
+            }
+            Pack mean = rho[i] *= growth, inflow = source[i] *= span;
             variance[i] = Fma(variance[i] * 0.5, span, Fma(mean + inflow, All(1e-34), All(Negligible * Negligible)));
         }
     }

@@ -5,7 +5,8 @@ namespace Mesoscope.Sampling;
 
 /// <summary>
 /// Elementary functions of a pack, good to a few units in the last place. They use correctly rounded operations only, so
-/// every processor gives the same bits. Each polynomial interpolates its function at the Chebyshev nodes of its range.
+/// every processor gives the same bits. Each polynomial interpolates its function at the Chebyshev nodes of its range,
+/// and is summed in pairs of terms (Estrin's scheme), whose products need not wait for each other.
 /// </summary>
 internal static class VectorMath
 {
@@ -44,14 +45,10 @@ internal static class VectorMath
         var shifted = x.AsUInt64() + Vector512.Create(OneBits - RootHalfBits);
         Pack n = ((shifted >>> 52).AsDouble() | All(TwoTo52)) - All(TwoTo52 + 1023);
         Pack m = ((shifted & Vector512.Create(Mantissa)) + Vector512.Create(RootHalfBits)).AsDouble();
-        Pack s = (m - Pack.One) / (m + Pack.One), z = s * s;
-        Pack sum = Fma(z, All(0.14616576421644237), All(0.15331711346673008));
-        sum = Fma(z, sum, All(0.18182889433757515));
-        sum = Fma(z, sum, All(0.22222211130560726));
-        sum = Fma(z, sum, All(0.28571428626001427));
-        sum = Fma(z, sum, All(0.3999999999989945));
-        sum = Fma(z, sum, All(0.666666666666667));
-        return Fma(s, Fma(z, sum, All(2)), n * All(Ln2));
+        Pack s = (m - Pack.One) / (m + Pack.One), z = s * s, z2 = z * z;
+        Pack high = Fma(z2, Line(z, 0.15331711346673008, 0.14616576421644237), Line(z, 0.22222211130560726, 0.18182889433757515));
+        Pack low = Fma(z2, Line(z, 0.3999999999989945, 0.28571428626001427), Line(z, 2, 0.666666666666667));
+        return Fma(s, Fma(z2 * z2, high, low), n * All(Ln2));
     }
 
     /// <summary>eˣ, which is 0 below x = −708, where it would be denormal, and infinite above 709.</summary>
@@ -66,16 +63,10 @@ internal static class VectorMath
         const double Rounder = 1.5 * TwoTo52 + 1023;
         Pack rounded = Fma(x, All(1 / Ln2), All(Rounder)), n = rounded - All(Rounder);
         Pack r = Fma(n, All(-Ln2Remainder), Fma(n, All(-Ln2), x));
-        Pack sum = Fma(r, All(2.510038319586702e-08), All(2.7620085455018414e-07));
-        sum = Fma(r, sum, All(2.7557268464831627e-06));
-        sum = Fma(r, sum, All(2.4801521302241082e-05));
-        sum = Fma(r, sum, All(0.00019841269863050506));
-        sum = Fma(r, sum, All(0.001388888891720967));
-        sum = Fma(r, sum, All(0.008333333333330063));
-        sum = Fma(r, sum, All(0.041666666666624136));
-        sum = Fma(r, sum, All(0.16666666666666669));
-        sum = Fma(r, sum, All(0.5000000000000001));
-        slope = Fma(r, sum, Pack.One);
+        Pack r2 = r * r, r4 = r2 * r2;
+        Pack high = Fma(r2, Line(r, 2.4801521302241082e-05, 2.7557268464831627e-06), Line(r, 0.001388888891720967, 0.00019841269863050506));
+        Pack low = Fma(r2, Line(r, 0.041666666666624136, 0.008333333333330063), Line(r, 0.5000000000000001, 0.16666666666666669));
+        slope = Fma(r, Fma(r4, Fma(r4, Line(r, 2.7620085455018414e-07, 2.510038319586702e-08), high), low), Pack.One);
         return Fma(r, slope, Pack.One) * (rounded.AsUInt64() << 52).AsDouble();
     }
 
@@ -83,17 +74,16 @@ internal static class VectorMath
     [MethodImpl(Inline)]
     public static Pack SinPi(Pack x)
     {
-        Pack z = x * x;
-        Pack sum = Fma(z, All(-2.113362735205297e-05), All(0.0004659870158043378));
-        sum = Fma(z, sum, All(-0.0073703643265304155));
-        sum = Fma(z, sum, All(0.08214587881631043));
-        sum = Fma(z, sum, All(-0.599264528825224));
-        sum = Fma(z, sum, All(2.5501640398618677));
-        sum = Fma(z, sum, All(-5.1677127800497855));
-        return x * Fma(z, sum, All(3.1415926535897927));
+        Pack z = x * x, z2 = z * z;
+        Pack high = Fma(z2, Line(z, 0.0004659870158043378, -2.113362735205297e-05), Line(z, 0.08214587881631043, -0.0073703643265304155));
+        Pack low = Fma(z2, Line(z, 2.5501640398618677, -0.599264528825224), Line(z, 3.1415926535897927, -5.1677127800497855));
+        return x * Fma(z2 * z2, high, low);
     }
 
     /// <summary>cos πx for 0 ≤ x ≤ 1.</summary>
     [MethodImpl(Inline)]
     public static Pack CosPi(Pack x) => SinPi(All(0.5) - x);
+
+    [MethodImpl(Inline)]
+    private static Pack Line(Pack x, double intercept, double slope) => Fma(x, All(slope), All(intercept));
 }

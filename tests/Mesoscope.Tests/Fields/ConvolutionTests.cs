@@ -2,6 +2,7 @@ using CsCheck;
 using Mesoscope.Fields;
 using Mesoscope.Fields.Kernels;
 using Mesoscope.Models;
+using Mesoscope.Sampling;
 
 namespace Mesoscope.Tests.Fields;
 
@@ -33,9 +34,10 @@ internal sealed class ConvolutionTests
 
     [Test]
     public void RunningSumsAndTransformsGiveThePlainSum() =>
-        Gen.Select(Gen.Int[1, 3], Gen.Double[0, 1], Gen.Enum<Boundary>(), Gen.Double[0.3, 9], Gen.Bool).Sample(
-            (dimensions, size, boundary, reach, topHat) =>
+        Gen.Select(Gen.Int[1, 3], Gen.Double[0, 1], Gen.Enum<Boundary>(), Gen.Double[0.3, 9], Gen.Bool).Holds(
+            drawn =>
             {
+                var (dimensions, size, boundary, reach, topHat) = drawn;
                 int cells = 1 + (int)(size * dimensions switch { 1 => 600, 2 => 40, _ => 9 });
                 var space = new Space(dimensions, cells, cells, boundary);
                 reach /= dimensions == 3 ? 5 : 1;
@@ -46,9 +48,7 @@ internal sealed class ConvolutionTests
                 Assert.That(Convolve(kernel, space, field, directly: true), Is.EqualTo(expected).Within(1e-10));
                 Assert.That(Convolve(kernel, space, field, directly: false), Is.EqualTo(expected).Within(1e-10));
             },
-            seed: "0000000000a1",
-            iter: 40,
-            threads: 1);
+            count: 40);
 
     [Test]
     public void BeyondTheKernelsReachTheResultIsExactlyZero([Values] bool directly)
@@ -61,7 +61,7 @@ internal sealed class ConvolutionTests
     private static double[] Convolve(Kernel kernel, Space space, double[] values, bool directly)
     {
         var lattice = new Lattice(space);
-        var (field, batch, convolution) = (lattice.NewBuffer(), Convolution.NewBatch(lattice.Packs), new Convolution(kernel, lattice));
+        var (field, batch, convolution) = (lattice.NewBuffer(), new PackBuffer(lattice.Packs * PackBuffer.Lanes), new Convolution(kernel, lattice));
         lattice.CopyIn(values, field);
         convolution.Prepare(field, directly ? 0 : int.MaxValue);
         convolution.Read([.. lattice.RowStarts.ToArray().SelectMany(row => Enumerable.Range(0, lattice.PacksPerRow).Select(i => row + 8 * i))], batch);

@@ -22,17 +22,16 @@ internal sealed class DeterministicFieldTests
 
     [Test]
     public void HoppingAloneConservesTheTotal() =>
-        Gen.Select(Gen.Int[1, 3], Gen.Int[1, 20], Gen.Bool, Gen.Int[-3, 1].Select(halves => halves / 2.0), Gen.Enum<Integrator>()).Sample(
-            (dimensions, cells, periodic, velocity, integrator) =>
+        Gen.Select(Gen.Int[1, 3], Gen.Int[1, 20], Gen.Bool, Gen.Int[-3, 1].Select(halves => halves / 2.0), Gen.Enum<Integrator>()).Holds(
+            drawn =>
             {
+                var (dimensions, cells, periodic, velocity, integrator) = drawn;
                 Space space = Box(dimensions, cells, periodic ? Boundary.Periodic : Boundary.Reflecting);
                 var run = Flowing(velocity).In(space, new(0.1, Integrator: integrator)).Seeded(7).RunTo(8, Level.Deterministic);
                 Assert.That(run.MeanDensity(0) * space.Sites, Is.EqualTo(7).Within(1e-11));
                 Assert.That(run.Grid().Sum(), Is.EqualTo(7).Within(1e-11));
             },
-            seed: "0000000000a1",
-            iter: 30,
-            threads: 1);
+            count: 30);
 
     [Test]
     public void AFlowCarriesTheCentreOfMassAtItsVelocity([Values(0.3, -2)] double velocity)

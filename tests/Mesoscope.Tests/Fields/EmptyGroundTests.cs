@@ -9,9 +9,10 @@ internal sealed class EmptyGroundTests
 {
     [Test]
     public void SkippingEmptyGroundChangesNothing() =>
-        Gen.Select(Gen.Int[1, 3], Gen.Double[0.5, 1], Gen.Enum<Boundary>(), Gen.Enum<Integrator>(), Gen.Int[0, 7], Gen.Bool).Sample(
-            (dimensions, size, boundary, integrator, corner, disperses) =>
+        Gen.Select(Gen.Int[1, 3], Gen.Double[0.5, 1], Gen.Enum<Boundary>(), Gen.Enum<Integrator>(), Gen.Int[0, 7], Gen.Bool).Holds(
+            drawn =>
             {
+                var (dimensions, size, boundary, integrator, corner, disperses) = drawn;
                 Space space = Box(dimensions, (int)(size * dimensions switch { 1 => 1500, 2 => 150, _ => 44 }), boundary);
                 int site = Enumerable.Range(0, dimensions).Sum(axis => (corner >> axis) % 2 * (space.Cells - 2) * space.Stride(axis));
                 string drift = disperses ? "0.1 * neighbours(rho, 2.2) - rho^2" : "rho - rho * neighbours(rho, 1.2)";
@@ -23,9 +24,7 @@ internal sealed class EmptyGroundTests
                 Assert.That(skipping.Grid().Zip(plain.Grid(), (a, b) => Math.Abs(a - b) / (b + 1e-100)).Max(), Is.LessThan(1e-12));
                 Assert.That(skipping.Work, Is.LessThanOrEqualTo(plain.Work));
             },
-            seed: "0000000000a1",
-            iter: 30,
-            threads: 1);
+            count: 30);
 
     [Test]
     public void ASeedCostsTheSameAndGivesTheSameInAnyLargeBox([Values] Scheme scheme)

@@ -16,16 +16,14 @@ internal sealed class VectorProgramTests
         Formula formula = TestModels.Field(text, "0").Species[0].Drift!.Fold();
         PackBuffer field = new(40), batch = new(16);
         var program = new VectorProgram((Operand.InBatch(batch), new StepLength() * formula.Substitute(_ => Operand.OnLattice(field, 1))));
-        Gen.Double[0.01, 5].Array[40].Sample(
+        Gen.Double[0.01, 5].Array[40].Holds(
             values =>
             {
                 values.CopyTo(field.Values);
                 program.Run([24, 8], 0.5);
                 double[] expected = [.. values[25..33].Concat(values[9..17]).Select(value => 0.5 * formula.Evaluate(_ => value))];
                 Assert.That(batch.Values.ToArray(), Is.EqualTo(expected).Within(1e-9));
-            },
-            seed: "0000000000a1",
-            threads: 1);
+            });
     }
 
     [TestCase("rho * rho / (rho + rho^2)", 0)]

@@ -12,16 +12,15 @@ internal sealed class VectorRandomTests
 
     [Test]
     public void ElementaryFunctionsAreGoodToTheLastPlaces() =>
-        Gen.Select(Gen.Double[-700, 700], Gen.Double[0, 1]).Sample(
-            (x, u) =>
+        Gen.Select(Gen.Double[-700, 700], Gen.Double[0, 1]).Holds(
+            drawn =>
             {
+                var (x, u) = drawn;
                 Assert.That(VectorMath.Exp(Vector512.Create(x))[0] / Math.Exp(x), Is.EqualTo(1).Within(1e-15));
                 Assert.That(VectorMath.Log(Vector512.Create(Math.Exp(x)))[0], Is.EqualTo(Math.Log(Math.Exp(x))).Within(4).Ulps);
                 Assert.That(VectorMath.CosPi(Vector512.Create(u))[0], Is.EqualTo(double.CosPi(u)).Within(1e-15));
             },
-            seed: "0000000000a1",
-            iter: 2000,
-            threads: 1);
+            count: 2000);
 
     [Test]
     public void UniformsExponentialsAndNormalsFollowTheirLaws()

@@ -46,7 +46,7 @@ internal sealed class ChemicalBatch
         (bondNoises, reactionNoises) = (bonds.Sum(noise => noise.Count), equation.Noises.Length);
         int sites = mostPacks * PackBuffer.Lanes, drawn = 0;
         (normals, stiffness, negativeRates) = (new(sites * Math.Max(bondNoises, reactionNoises)), new(sites), new(sites));
-        neighbours = [.. neighbourhoods.Select(_ => Convolution.NewBatch(mostPacks))];
+        neighbours = [.. neighbourhoods.Select(_ => new PackBuffer(mostPacks * PackBuffer.Lanes))];
         drawBonds = new([.. bonds.SelectMany(noise => noise.Draw(() => Normal(drawn++)))]);
         (predict, correct) = Compile(equation, setup.Model.PatchVolume(setup.Space));
     }

@@ -8,7 +8,7 @@ using Mesoscope.Sampling;
 namespace Mesoscope.Fields.Compilation;
 
 /// <summary>Runs a listing for each of <paramref name="count"/> packs, at least one, that begin at <paramref name="sites"/>.</summary>
-internal delegate void Loop(PackBuffer[] buffers, double[] constants, ref readonly int sites, int count);
+internal delegate void Loop(in PackBuffer buffers, in double constants, in int sites, int count);
 
 /// <summary>Writes a <see cref="Loop"/> in the processor's own vectors, so that the values stay in registers at any width.</summary>
 internal sealed class LoopEmitter
@@ -33,7 +33,7 @@ internal sealed class LoopEmitter
     public static Loop Emit(Listing listing)
     {
         // The unused first argument makes the delegate a closed one, which is called without a shuffling stub.
-        Type[] arguments = [typeof(object), typeof(PackBuffer[]), typeof(double[]), typeof(int).MakeByRefType(), typeof(int)];
+        Type[] arguments = [typeof(object), .. typeof(Loop).GetMethod(nameof(Loop.Invoke))!.GetParameters().Select(one => one.ParameterType)];
         var method = new DynamicMethod("VectorProgram", null, arguments, typeof(LoopEmitter), skipVisibility: true);
         new LoopEmitter(method.GetILGenerator(), listing).Write(listing.Instructions);
         return method.CreateDelegate<Loop>(null);
@@ -123,8 +123,9 @@ internal sealed class LoopEmitter
     private void FindBuffer(int buffer)
     {
         il.Emit(OpCodes.Ldarg_1);
-        il.Emit(OpCodes.Ldc_I4, buffer);
-        il.Emit(OpCodes.Ldelem_Ref);
+        il.Emit(OpCodes.Ldc_I4, buffer * nint.Size);
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Ldind_Ref);
         il.Emit(OpCodes.Call, typeof(PackBuffer).GetProperty(nameof(PackBuffer.First))!.GetMethod!);
         il.Emit(OpCodes.Stloc, buffers[buffer]);
     }
@@ -133,8 +134,9 @@ internal sealed class LoopEmitter
     private void Broadcast(int constant, LocalBuilder local)
     {
         il.Emit(OpCodes.Ldarg_2);
-        il.Emit(OpCodes.Ldc_I4, constant);
-        il.Emit(OpCodes.Ldelem_R8);
+        il.Emit(OpCodes.Ldc_I4, constant * sizeof(double));
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Ldind_R8);
         il.Emit(OpCodes.Call, IsWide ? new Func<double, Pack>(Vector512.Create).Method : new Func<double, Vector<double>>(Vector.Create).Method);
         il.Emit(OpCodes.Stloc, local);
     }

@@ -17,6 +17,7 @@ internal sealed class VectorProgram
     private readonly Lazy<Loop> loop;
     private readonly PackBuffer[] buffers;
     private readonly double[] constants;
+    private Loop? compiled;
 
     public VectorProgram(params IEnumerable<(Operand Target, Formula Value)> assignments)
     {
@@ -34,6 +35,6 @@ internal sealed class VectorProgram
     {
         constants[0] = step;
         if (!sites.IsEmpty)
-            loop.Value(buffers, constants, in sites[0], sites.Length);
+            (compiled ??= loop.Value)(in buffers[0], in constants[0], in sites[0], sites.Length);
     }
 }

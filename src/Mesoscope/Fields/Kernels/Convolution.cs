@@ -12,7 +12,7 @@ internal sealed class Convolution
 {
     private readonly KernelWeights weights;
     private readonly Lattice lattice;
-    private readonly RunningSums[] sums;
+    private readonly RunningSums?[] sums;
     private readonly double mostDirectPacks;
     private SpectralConvolution? spectral;
     private PackBuffer? direct;
@@ -21,29 +21,26 @@ internal sealed class Convolution
     public Convolution(Kernel kernel, Lattice lattice, int threads = 1)
     {
         (weights, this.lattice) = (KernelWeights.Of(kernel, lattice.Space), lattice);
-        sums = [.. Enumerable.Range(0, threads).Select(_ => new RunningSums(weights, lattice))];
-        mostDirectPacks = SpectralConvolution.Cost(weights, lattice) / sums[0].Cost;
+        sums = new RunningSums[threads];
+        mostDirectPacks = SpectralConvolution.Cost(weights, lattice) / RunningSums.Cost(weights, lattice);
     }
-
-    /// <summary>A buffer that <see cref="Read"/> can fill with so many packs.</summary>
-    public static PackBuffer NewBatch(int packs) => new(packs * PackBuffer.Lanes + RunningSums.Block);
 
     /// <summary>Takes a field, of which <paramref name="packs"/> packs will be read. It must not change until they are.</summary>
     [MethodImpl(VectorMath.Hot)]
     public void Prepare(PackBuffer field, int packs)
     {
-        direct = packs <= mostDirectPacks ? field : null;
+        direct = packs < mostDirectPacks ? field : null;
         if (direct is null)
             (spectral ??= new(weights, lattice)).Convolve(field);
     }
 
-    /// <summary>Writes the result for the packs that begin at <paramref name="sites"/> to a <see cref="NewBatch"/>.</summary>
+    /// <summary>Writes the result for the packs that begin at <paramref name="sites"/> to a batch.</summary>
     [MethodImpl(VectorMath.Hot)]
     public void Read(ReadOnlySpan<int> sites, PackBuffer batch, int thread = 0)
     {
         if (direct is null)
             spectral!.Read(sites, batch);
         else
-            sums[thread].Convolve(direct, sites, batch);
+            (sums[thread] ??= new(weights, lattice)).Convolve(direct, sites, batch);
     }
 }

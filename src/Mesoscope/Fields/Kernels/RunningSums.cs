@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
+using Mesoscope.Fields.Compilation;
 using Mesoscope.Models;
 using Mesoscope.Sampling;
 using static Mesoscope.Sampling.PackBuffer;
@@ -15,65 +15,86 @@ namespace Mesoscope.Fields.Kernels;
 /// </summary>
 internal sealed class RunningSums
 {
-    /// <summary>The sites that are summed at a time, and the longest piece of a row.</summary>
-    public const int Block = 4 * Lanes, Piece = 256;
+    /// <summary>The most packs of a row that are taken at a time.</summary>
+    private const int Piece = 32;
+
+    /// <summary>The most terms in one compiled loop, and in all of them.</summary>
+    private const int LoopTerms = 48, MostTerms = 4096;
 
     private readonly Lattice lattice;
-    private readonly (int Y, int Z)[] rows;
-    private readonly Tap[] acrossRows, alongRow;
-    private readonly int reach, margin, width, lineCount;
-    private PackBuffer? lines;
+    private readonly Row[] rows;
+    private readonly VectorProgram[] acrossRows, alongRow;
+    private readonly PackBuffer columns, target = NewPointer();
+    private readonly int[] positions;
+    private readonly int reach, margin, width;
 
     public RunningSums(KernelWeights weights, Lattice lattice)
     {
         (this.lattice, reach, margin) = (lattice, weights.Reach, PacksFor(weights.Reach) * Lanes);
-        width = Piece + 2 * margin + Block;
-        int reachY = lattice.Dimensions > 1 ? reach : 0, reachZ = lattice.Dimensions > 2 ? reach : 0;
-        (int Y, int Z)[] half =
-            [.. from z in Enumerable.Range(0, reachZ + 1) from y in Enumerable.Range(-reachY, 2 * reachY + 1) where z > 0 || y >= 0 select (y, z)];
-        List<(int Y, int Z)> offsets = [];
-        List<Tap> across = [], along = [];
-        for (int x = reach; x >= 0; x--)
-        {
-            foreach (var (y, z) in half)
-            {
-                double more = weights[x, y, z] - (x < reach ? weights[x + 1, y, z] : 0);
-                if (more <= 1e-13 * weights[x, y, z])
-                    continue;
-                offsets.Add((y, z));
-                across.Add(new(0, 0, (y, z) == (0, 0) ? more / 2 : more));
-            }
-            if (across is [.., { StoreAt: < 0 } last])
-                across[^1] = last with { StoreAt = lineCount++ * width };
-            int line = (lineCount - 1) * width + margin;
-            if (lineCount > 0)
-                along.Add(new(line - x, line + x, x == 0 ? 0.5 : 1, x == 0 ? 0 : -1));
-        }
-        (rows, acrossRows, alongRow) = ([.. offsets], [.. across], [.. along]);
+        width = (Piece + 1) * Lanes + 2 * margin;
+        positions = new int[width / Lanes];
+        Gain[] gains = [.. Gains(weights, lattice.Dimensions)];
+        var rowAt = gains.Select(gain => (gain.Y, gain.Z)).Distinct().ToDictionary(at => at, at => new Row(at.Y, at.Z, NewPointer(), NewPointer()));
+        int[] changes = [.. gains.Select(gain => gain.X).Distinct()];
+        (rows, columns) = ([.. rowAt.Values], new(changes.Length * width));
+        acrossRows = RunningSum(gains.Select(gain => (Operand.InBatch(target) with { Offset = Column(gain.X) }, gain.Weight * rowAt[(gain.Y, gain.Z)].Pair)));
+        alongRow = RunningSum(Enumerable.Range(-changes[0], 2 * changes[0] + 1)
+            .Select(x => (Operand.InBatch(target), (Formula)(Operand.InBatch(columns) with { Offset = Column(Math.Abs(x)) + margin + x }))));
+
+        int Column(int x) => Array.FindLastIndex(changes, change => change >= x) * width;
     }
 
-    /// <summary>Roughly the processor cycles for one pack.</summary>
-    public double Cost => acrossRows.Length * (1 + 2.0 * margin / Math.Min(lattice.Cells, Piece)) + 2 * alongRow.Length;
+    /// <summary>Roughly the processor cycles for one pack, or infinity for a kernel that is too large to compile.</summary>
+    public static double Cost(KernelWeights weights, Lattice lattice) =>
+        weights.Reach < MostTerms && Gains(weights, lattice.Dimensions).Take(MostTerms).Count() is < MostTerms and var terms
+            ? terms * (1 + 2.0 * weights.Reach / Math.Min(lattice.Cells, Piece * Lanes)) + 4 * weights.Reach
+            : double.PositiveInfinity;
 
-    /// <summary>Convolves the packs at <paramref name="sites"/> into a batch, which has room for one <see cref="Block"/> more.</summary>
+    /// <summary>Convolves the packs at <paramref name="sites"/> into a batch.</summary>
     [MethodImpl(Hot)]
     public void Convolve(PackBuffer field, ReadOnlySpan<int> sites, PackBuffer batch)
     {
-        lines ??= new(lineCount * width + Block);
         for (int first = 0, count; first < sites.Length; first += count)
         {
             count = 1;
-            while (count < Piece / Lanes && first + count < sites.Length && sites[first + count] == sites[first] + count * Lanes)
+            while (count < Piece && first + count < sites.Length && sites[first + count] == sites[first] + count * Lanes)
                 count++;
             var (x, y, z) = lattice.CellAt(sites[first]);
-            for (int tap = 0; tap < rows.Length; tap++)
+            foreach (var row in rows)
             {
-                var (dy, dz) = rows[tap];
-                acrossRows[tap] = acrossRows[tap] with { First = RowStart(y + dy, z + dz), Second = RowStart(y - dy, z - dz) };
+                row.Ahead.PointAt(field, RowStart(y + row.Y, z + row.Z));
+                row.Behind.PointAt(field, RowStart(y - row.Y, z - row.Z));
             }
-            SumColumns(field, x - margin, x + count * Lanes + reach, lines);
-            Accumulate(ref lines.First, alongRow, ref batch.Values[first * Lanes], count * Lanes);
+            SumColumns(x - margin, x + count * Lanes + reach);
+            target.PointAt(batch, first * Lanes);
+            foreach (var program in alongRow)
+                program.Run(sites.Slice(first, count));
         }
+    }
+
+    /// <summary>From the outermost column inwards, what each row of one half of the kernel gains in weight.</summary>
+    private static IEnumerable<Gain> Gains(KernelWeights weights, int dimensions)
+    {
+        int reach = weights.Reach, reachY = dimensions > 1 ? reach : 0, reachZ = dimensions > 2 ? reach : 0;
+        return from x in Enumerable.Range(0, reach + 1).Reverse()
+               from z in Enumerable.Range(0, reachZ + 1)
+               from y in Enumerable.Range(-reachY, 2 * reachY + 1)
+               let gain = weights[x, y, z] - (x < reach ? weights[x + 1, y, z] : 0)
+               where (z > 0 || y >= 0) && gain > 1e-13 * weights[x, y, z]
+               select new Gain(x, y, z, gain);
+    }
+
+    /// <summary>Loops that add up terms, and leave the sum so far in the place of each.</summary>
+    private static VectorProgram[] RunningSum(IEnumerable<(Operand Place, Formula Term)> terms)
+    {
+        List<VectorProgram> loops = [];
+        Formula sum = 0;
+        foreach (var chunk in terms.Chunk(LoopTerms))
+        {
+            loops.Add(new(chunk.Select(one => (one.Place, Sum: sum += one.Term)).GroupBy(one => one.Place, (_, sums) => sums.Last())));
+            sum = chunk[^1].Place;
+        }
+        return [.. loops];
     }
 
     [MethodImpl(Inline)]
@@ -89,51 +110,41 @@ internal sealed class RunningSums
         return lattice.RowStarts[y + z * cells];
     }
 
-    /// <summary>Fills the lines from left to right, so that each stretch overwrites what the last block of the one before spilled.</summary>
+    /// <summary>Goes from left to right, so that each stretch between edges overwrites what the last pack of the one before spilled.</summary>
     [MethodImpl(Hot)]
-    private void SumColumns(PackBuffer field, int from, int to, PackBuffer columns)
+    private void SumColumns(int from, int to)
     {
-        int cells = lattice.Cells;
+        int cells = lattice.Cells, listed = 0;
+        bool isPeriodic = lattice.Space.Boundary == Boundary.Periodic;
         for (int x = from, length; x < to; x += length)
         {
-            int wrapped = (x % cells + cells) % cells;
+            int wrapped = (uint)x < cells ? x : (x % cells + cells) % cells;
             length = Math.Min(to - x, cells - wrapped);
-            if (wrapped == x || lattice.Space.Boundary == Boundary.Periodic)
+            if (wrapped != x && !isPeriodic)
             {
-                Accumulate(ref field.Values[wrapped], acrossRows, ref columns.Values[x - from], length);
+                for (int column = 0; column < columns.Length; column += width)
+                    columns.Values.Slice(column + x - from, length).Clear();
                 continue;
             }
-            for (int line = 0; line < lineCount; line++)
-                columns.Values.Slice(line * width + x - from, length).Clear();
+            if (listed == 0)
+                target.PointAt(columns, x - from);
+            for (int pack = wrapped; pack < wrapped + length; pack += Lanes)
+                positions[listed++] = pack;
+
+            // Where packs wrap around as wholes, the stretches join.
+            if (isPeriodic && !lattice.IsRagged && x + length < to)
+                continue;
+            foreach (var program in acrossRows)
+                program.Run(positions.AsSpan(0, listed));
+            listed = 0;
         }
     }
 
-    /// <summary>Adds up the taps for whole blocks, and stores the sum so far wherever a tap says so.</summary>
-    [MethodImpl(Hot)]
-    private static void Accumulate(ref double source, Tap[] taps, ref double target, int length)
+    private readonly record struct Gain(int X, int Y, int Z, double Weight);
+
+    /// <summary>The rows at the offsets ±(Y, Z), which weigh the same.</summary>
+    private sealed record Row(int Y, int Z, PackBuffer Ahead, PackBuffer Behind)
     {
-        for (int x = 0; x < length; x += Block)
-        {
-            Pack sum0 = Pack.Zero, sum1 = Pack.Zero, sum2 = Pack.Zero, sum3 = Pack.Zero;
-            foreach (ref readonly Tap tap in taps.AsSpan())
-            {
-                ref double a = ref Unsafe.Add(ref source, x + tap.First), b = ref Unsafe.Add(ref source, x + tap.Second);
-                Pack weight = All(tap.Weight);
-                sum0 = Fma(weight, Vector512.LoadUnsafe(ref a) + Vector512.LoadUnsafe(ref b), sum0);
-                sum1 = Fma(weight, Vector512.LoadUnsafe(ref a, Lanes) + Vector512.LoadUnsafe(ref b, Lanes), sum1);
-                sum2 = Fma(weight, Vector512.LoadUnsafe(ref a, 2 * Lanes) + Vector512.LoadUnsafe(ref b, 2 * Lanes), sum2);
-                sum3 = Fma(weight, Vector512.LoadUnsafe(ref a, 3 * Lanes) + Vector512.LoadUnsafe(ref b, 3 * Lanes), sum3);
-                if (tap.StoreAt < 0)
-                    continue;
-                ref double stored = ref Unsafe.Add(ref target, x + tap.StoreAt);
-                sum0.StoreUnsafe(ref stored);
-                sum1.StoreUnsafe(ref stored, Lanes);
-                sum2.StoreUnsafe(ref stored, 2 * Lanes);
-                sum3.StoreUnsafe(ref stored, 3 * Lanes);
-            }
-        }
+        public Formula Pair => (Y, Z) == (0, 0) ? Operand.OnLattice(Ahead) : Operand.OnLattice(Ahead) + Operand.OnLattice(Behind);
     }
-
-    /// <summary>Two mirror images with the same weight.</summary>
-    private readonly record struct Tap(int First, int Second, double Weight, int StoreAt = -1);
 }

@@ -33,7 +33,7 @@ internal sealed class Batch
     {
         int packs = Math.Min(MostPacks, state.Lattice.Packs), capacity = packs * PackBuffer.Lanes;
         (this.state, this.neighbourhoods, this.ceiling, this.thread) = (state, neighbourhoods, ceiling, thread);
-        neighbours = [.. neighbourhoods.Select(_ => Convolution.NewBatch(packs))];
+        neighbours = [.. neighbourhoods.Select(_ => new PackBuffer(capacity))];
         Values = [.. state.Fields.Select(_ => new PackBuffer(capacity))];
         (normals, Exact, Counts) = (new(capacity), new(capacity), new Counts[state.Fields.Length]);
     }
@@ -162,12 +162,12 @@ internal sealed class Batch
         if (state.Lattice.IsRagged)
             Trim(Values[species]);
         Span<Pack> values = Values[species].Packs[..sites.Length], next = state.Fields[species].Next.Packs;
-        Pack ground = All(state.Fields[species].Ground), most = All(ceiling);
+        Pack ground = All(state.Fields[species].Ground), least = All(state.Fields[species].Least), most = All(ceiling);
         int negative = 0, bounded = byte.MaxValue;
         for (int i = 0; i < sites.Length; i++)
         {
             negative += BitOperations.PopCount((uint)Bits(Vector512.LessThan(values[i], All(-SquareRootStep.Negligible))));
-            Pack density = next[sites[i] >> 3] = ZeroBelow(values[i], All(SquareRootStep.Negligible));
+            Pack density = next[sites[i] >> 3] = ZeroBelow(values[i], least);
             bounded &= Bits(Vector512.LessThanOrEqual(density, most));
             marks[i] |= (byte)Field.OffGround(density, ground);
         }

@@ -1,0 +1,52 @@
+// xoshiro256++ in eight lanes: Blackman and Vigna, ACM Trans. Math. Softw. 47, 36 (2021), seeded through SplitMix64.
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using static Mesoscope.Sampling.VectorMath;
+using Words = System.Runtime.Intrinsics.Vector512<ulong>;
+
+namespace Mesoscope.Sampling;
+
+/// <summary>The generator of a <see cref="VectorRandom"/>. A hot loop takes a copy, which stays in registers, and puts it back.</summary>
+internal struct Xoshiro
+{
+    private const ulong Golden = 0x9E3779B97F4A7C15;
+    private Words s0, s1, s2, s3;
+
+    [MethodImpl(Inline)]
+    public Xoshiro(ulong seed)
+    {
+        Words counter = Vector512.CreateSequence(RandomStream.Derive(seed, 0), Golden), stride = Vector512.Create(unchecked(8 * Golden));
+        s0 = Mix(counter);
+        s1 = Mix(counter += stride);
+        s2 = Mix(counter += stride);
+        s3 = Mix(counter + stride);
+    }
+
+    /// <summary>Whether a lane is all zeros, and would stay so.</summary>
+    public readonly bool IsStuck => Vector512.EqualsAny(s0 | s1 | s2 | s3, Words.Zero);
+
+    [MethodImpl(Inline)]
+    public Words NextBits()
+    {
+        Words result = RotateLeft(s0 + s3, 23) + s0, shifted = s1 << 17, first = s2 ^ s0, second = s3 ^ s1;
+        s1 ^= first;
+        s0 ^= second;
+        s2 = first ^ shifted;
+        s3 = RotateLeft(second, 45);
+        return result;
+    }
+
+    [MethodImpl(Inline)]
+    private static Words RotateLeft(Words words, [ConstantExpected] byte bits) =>
+        Avx512F.IsSupported ? Avx512F.RotateLeft(words, bits) : (words << bits) | (words >>> (64 - bits));
+
+    [MethodImpl(Inline)]
+    private static Words Mix(Words z)
+    {
+        z = (z ^ (z >>> 30)) * Vector512.Create(0xBF58476D1CE4E5B9);
+        z = (z ^ (z >>> 27)) * Vector512.Create(0x94D049BB133111EB);
+        return z ^ (z >>> 31);
+    }
+}

@@ -34,7 +34,7 @@ internal sealed class VectorProgram
     public void Run(ReadOnlySpan<int> sites, double step = 0)
     {
         constants[0] = step;
-        if (!sites.IsEmpty)
+        if (!sites.IsEmpty && buffers.Length > 0)
             (compiled ??= loop.Value)(in buffers[0], in constants[0], in sites[0], sites.Length);
     }
 }

@@ -22,7 +22,8 @@ internal sealed class BondNoise
     public BondNoise(Model model, Field field, Lattice lattice, int[][] faces)
     {
         var species = model.Species[field.Terms.Species];
-        (this.lattice, this.field, patchVolume, Pending) = (lattice, field, model.PatchVolume(lattice.Space), lattice.NewBuffer());
+        (this.lattice, this.field, patchVolume, Pending) =
+            (lattice, field, model.PatchVolume(lattice.Space), lattice.NewBuffer());
         axes =
         [
             .. from axis in Enumerable.Range(0, lattice.Dimensions)
@@ -67,7 +68,8 @@ internal sealed class BondNoise
                 else if (boundary == Boundary.Reflecting)
                     halves[last] = 0;
                 else
-                    halves[first - bonds.Stride] = Math.Sqrt(h * bonds.Down * densities[first] / (4 * patchVolume)) * random.NextNormal();
+                    halves[first - bonds.Stride] =
+                        Math.Sqrt(h * bonds.Down * densities[first] / (4 * patchVolume)) * random.NextNormal();
             }
         }
     }

@@ -17,7 +17,10 @@ namespace Mesoscope.Fields.Chemical;
 internal record struct Findings(ulong Negative, bool Overflows, double Stiffness, long NegativeRates)
 {
     public void Add(in Findings other) => this = new(
-        Negative | other.Negative, Overflows | other.Overflows, Math.Max(Stiffness, other.Stiffness), NegativeRates + other.NegativeRates);
+        Negative | other.Negative,
+        Overflows | other.Overflows,
+        Math.Max(Stiffness, other.Stiffness),
+        NegativeRates + other.NegativeRates);
 }
 
 /// <summary>
@@ -39,7 +42,8 @@ internal sealed class ChemicalBatch
     private readonly bool checksRates;
     private Findings findings;
 
-    public ChemicalBatch(Setup setup, ChemicalEquation equation, FieldState state, BondNoise[] bonds, Neighbourhood[] neighbourhoods, int thread)
+    public ChemicalBatch(
+        Setup setup, ChemicalEquation equation, FieldState state, BondNoise[] bonds, Neighbourhood[] neighbourhoods, int thread)
     {
         (this.state, this.bonds, this.neighbourhoods, this.thread) = (state, bonds, neighbourhoods, thread);
         (mostPacks, checksRates) = (Math.Min(Batch.MostPacks, state.Lattice.Packs), !equation.FormulaFluxes.IsEmpty);
@@ -108,36 +112,45 @@ internal sealed class ChemicalBatch
         {
             Formula inflow = bonds[species].Inflow, halfDrift = half * Bind(equation.Drifts[species], old);
             Formula noise = equation.Noises.Index().Where(one => one.Item.Change[species] != 0).Aggregate(
-                inflow + Operand.OnLattice(bonds[species].Pending), (sum, one) => sum + one.Item.Change[species] * kicks[one.Index]);
+                inflow + Operand.OnLattice(bonds[species].Pending),
+                (sum, one) => sum + one.Item.Change[species] * kicks[one.Index]);
             partial[species] = old[species] + h * field.Transport.Change(field.Now) + noise + halfDrift;
             guesses[species] = PositivePart(partial[species] + halfDrift);
             first.Add((Operand.OnLattice(bonds[species].Pending), inflow));
         }
         if (checksRates)
-            first.Add((Operand.InBatch(negativeRates), -equation.FormulaFluxes.Select(flux => -Bind(flux, old)).Aggregate(Larger)));
+        {
+            Formula least = -equation.FormulaFluxes.Select(flux => -Bind(flux, old)).Aggregate(Larger);
+            first.Add((Operand.InBatch(negativeRates), least));
+        }
         if (neighbourhoods.Length == 0)
             return (new([.. first, .. Correction(partial, guesses)]), null);
 
         Operand[] storedPartial = [.. state.Fields.Select(field => Operand.OnLattice(field.Next))];
         Operand[] storedGuesses = [.. state.Fields.Select(field => Operand.OnLattice(ChemicalStepper.Guess(field)))];
-        return (new([.. first, .. storedPartial.Zip(partial), .. storedGuesses.Zip(guesses)]), new(Correction(storedPartial, storedGuesses)));
+        first.AddRange([.. storedPartial.Zip(partial), .. storedGuesses.Zip(guesses)]);
+        return (new(first), new(Correction(storedPartial, storedGuesses)));
 
         IEnumerable<(Operand, Formula)> Correction(Formula[] sofar, Formula[] guess) =>
         [
-            .. state.Fields.Select((field, species) => (Operand.OnLattice(field.Next), sofar[species] + half * Bind(equation.Drifts[species], guess))),
-            (Operand.InBatch(stiffness), equation.Terms.Select(terms => (Formula)new Unary(Function.Abs, Bind(terms.Stiffness, guess))).Aggregate(Larger)),
+            .. state.Fields.Select((field, species) =>
+                (Operand.OnLattice(field.Next), sofar[species] + half * Bind(equation.Drifts[species], guess))),
+            (Operand.InBatch(stiffness), equation.Terms
+                .Select(terms => (Formula)new Unary(Function.Abs, Bind(terms.Stiffness, guess))).Aggregate(Larger)),
         ];
     }
 
     private Operand Normal(int index) => new(normals, IsOnLattice: false, index * mostPacks * PackBuffer.Lanes);
 
-    private Formula Bind(Formula formula, Formula[] densities) => formula.Guarded().Substitute(variable => variable is Density local
-        ? densities[local.Species]
-        : Operand.InBatch(neighbours[Array.FindIndex(neighbourhoods, one => one.Term == variable)]));
+    private Formula Bind(Formula formula, Formula[] densities) =>
+        formula.Guarded().Substitute(variable => variable is Density local
+            ? densities[local.Species]
+            : Operand.InBatch(neighbours[Array.FindIndex(neighbourhoods, one => one.Term == variable)]));
 
     [MethodImpl(Inline)]
     private ReadOnlySpan<int> SitesOf(int batch) =>
-        state.Region.Sites.Slice(batch * Batch.MostPacks, Math.Min(Batch.MostPacks, state.Region.Sites.Length - batch * Batch.MostPacks));
+        state.Region.Sites.Slice(
+            batch * Batch.MostPacks, Math.Min(Batch.MostPacks, state.Region.Sites.Length - batch * Batch.MostPacks));
 
     [MethodImpl(Inline)]
     private void DrawNormals(int count, int packs, ulong seed)
@@ -156,7 +169,9 @@ internal sealed class ChemicalBatch
             neighbourhoods[term].Convolution.Read(sites, neighbours[term], thread);
     }
 
-    /// <summary>Clears the lanes beyond the box, marks the sites that hold or await anything, and notes what went amiss.</summary>
+    /// <summary>
+    /// Clears the lanes beyond the box, marks the sites that hold or await anything, and notes what went amiss.
+    /// </summary>
     [MethodImpl(Hot)]
     private void Inspect(int batch, double ceiling)
     {
@@ -173,7 +188,10 @@ internal sealed class ChemicalBatch
                 int site = sites[i];
                 Pack density = next[site >> 3], owed = pending[site >> 3];
                 if (lattice.IsRagged)
-                    (density, owed) = (next[site >> 3], pending[site >> 3]) = (lattice.Inside(density, site), lattice.Inside(owed, site));
+                {
+                    density = next[site >> 3] = lattice.Inside(density, site);
+                    owed = pending[site >> 3] = lattice.Inside(owed, site);
+                }
                 negative |= Bits(Vector512.LessThan(density, Pack.Zero));
                 bounded &= Bits(Vector512.LessThanOrEqual(Vector512.Abs(density), All(ceiling)));
                 marks[i] |= (byte)~Bits(Vector512.Equals(density | owed, Pack.Zero));

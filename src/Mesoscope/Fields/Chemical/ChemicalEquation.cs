@@ -4,7 +4,9 @@ using Mesoscope.Models;
 
 namespace Mesoscope.Fields.Chemical;
 
-/// <summary>Reactions that change the counts alike, or oppositely. Their noises add up to one, with the sum of their fluxes.</summary>
+/// <summary>
+/// Reactions that change the counts alike, or oppositely. Their noises add up to one, with the sum of their fluxes.
+/// </summary>
 internal sealed record ReactionNoise(ImmutableArray<int> Change, Formula Flux);
 
 /// <summary>The reactions' part of dρ = Σ ν f dt + Σ ν √(f / Ω) dW, for each reaction with the change ν and the flux f.</summary>
@@ -14,19 +16,22 @@ internal sealed class ChemicalEquation
     public ChemicalEquation(Setup setup)
     {
         var all = Enumerable.Range(0, setup.Model.Species.Length);
-        ReactionNoise[] reactions = [.. setup.Model.Reactions.Select(reaction => new ReactionNoise([.. all.Select(reaction.Change)], FluxOf(reaction)))];
+        ReactionNoise[] reactions =
+            [.. setup.Model.Reactions.Select(reaction => new ReactionNoise([.. all.Select(reaction.Change)], FluxOf(reaction)))];
         Noises =
         [
             .. reactions.Where(reaction => reaction.Change.Any(change => change != 0))
-                .GroupBy(reaction => string.Join(' ', reaction.Change.Select(change => change * Math.Sign(reaction.Change.First(by => by != 0)))))
-                .Select(alike => alike.First() with { Flux = alike.Select(reaction => reaction.Flux).Aggregate((sum, flux) => sum + flux) }),
+                .GroupBy(reaction => UpToSign(reaction.Change))
+                .Select(alike => alike.First() with { Flux = Sum([.. alike], _ => 1) }),
         ];
         Drifts = [.. all.Select(species => Polynomial.Of(Sum(reactions, reaction => reaction.Change[species])).ToFormula())];
-        FormulaFluxes = [.. setup.Model.Reactions.Where(reaction => reaction.Rate.Fold() is not Constant).Select(reaction => reaction.Flux.Fold())];
+        FormulaFluxes = [.. setup.Model.Reactions.Where(one => one.Rate.Fold() is not Constant).Select(one => one.Flux.Fold())];
 
         // The shared machinery asks only where a variance vanishes. The density stands for the noise of hopping.
-        Outline = new(Drifts, [.. all.Select(species => new Density(species) + Sum(reactions, reaction => Math.Abs(reaction.Change[species])))]);
-        Integration = setup.Integration with { Scheme = Scheme.PechenikLevine, Integrator = Integrator.Euler, Clipped = [.. all] };
+        var variances = all.Select(species => new Density(species) + Sum(reactions, one => Math.Abs(one.Change[species])));
+        Outline = new(Drifts, [.. variances]);
+        Integration =
+            setup.Integration with { Scheme = Scheme.PechenikLevine, Integrator = Integrator.Euler, Clipped = [.. all] };
         var unclamped = new MeanField(setup.Model, setup.Space, fromReactions: true).Drifts.Select(drift => drift.Fold());
         Terms = Stability.Check(setup with { Integration = Integration }, Outline with { Drifts = [.. unclamped] });
     }
@@ -47,6 +52,9 @@ internal sealed class ChemicalEquation
     /// <summary>For each species, with the rate at which the reactions undo a change.</summary>
     public ImmutableArray<FieldTerms> Terms { get; }
 
+    private static string UpToSign(ImmutableArray<int> changes) =>
+        string.Join(' ', changes.Select(change => change * Math.Sign(changes.First(first => first != 0))));
+
     private static Formula FluxOf(Reaction reaction) => reaction.Rate.Fold() switch
     {
         Constant => reaction.Flux.Fold(),
@@ -54,5 +62,6 @@ internal sealed class ChemicalEquation
     };
 
     private static Formula Sum(ReactionNoise[] reactions, Func<ReactionNoise, int> weight) =>
-        reactions.Where(reaction => weight(reaction) != 0).Aggregate((Formula)0, (sum, reaction) => sum + weight(reaction) * reaction.Flux);
+        reactions.Where(reaction => weight(reaction) != 0)
+            .Aggregate((Formula)0, (sum, reaction) => sum + weight(reaction) * reaction.Flux);
 }

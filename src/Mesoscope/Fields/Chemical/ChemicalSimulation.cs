@@ -93,8 +93,8 @@ internal sealed class ChemicalSimulation : ISimulation
 
     public Occupancy Occupancy(double threshold) => state.Occupancy(threshold);
 
-    public Snapshot Observe() =>
-        new LatticeSnapshot(setup.Space, setup.Model.V, [.. Enumerable.Range(0, state.Fields.Length).Select(state.Densities)], HasShotNoise: true);
+    public Snapshot Observe() => new LatticeSnapshot(
+        setup.Space, setup.Model.V, [.. Enumerable.Range(0, state.Fields.Length).Select(state.Densities)], HasShotNoise: true);
 
     public void Restart(ulong seed)
     {
@@ -185,7 +185,8 @@ internal sealed class ChemicalSimulation : ISimulation
             return;
         var where = setup.Model.Species.Zip(densities, (species, density) => Invariant($"{species.Name} = {density:G4}"));
         throw new RunFailedException(
-            Invariant($"The full-langevin steps broke down at t = {Time:G6}, when the fullest site had {string.Join(", ", where)}. ")
-            + Invariant($"A rate is not a number, or is far too fast for dt = {setup.Integration.Dt:G6}. Check the rates, or use a smaller dt."));
+            Invariant($"full-langevin broke down at t = {Time:G6}, when the fullest site had {string.Join(", ", where)}. ")
+            + Invariant($"A rate is not a number, or is far too fast for dt = {setup.Integration.Dt:G6}. ")
+            + "Check the rates, or use a smaller dt.");
     }
 }

@@ -24,11 +24,13 @@ internal sealed class ChemicalStepper
         var lattice = state.Lattice;
         int size = Team.SizeFor(lattice.Packs / Batch.MostPacks, threads);
         int[][] faces = [.. Enumerable.Range(0, lattice.Dimensions).Select(axis => Face(lattice, axis))];
-        var terms = setup.Model.Reactions.SelectMany(reaction => reaction.Rate.Fold().Variables()).OfType<Neighbours>().Distinct();
+        var terms =
+            setup.Model.Reactions.SelectMany(reaction => reaction.Rate.Fold().Variables()).OfType<Neighbours>().Distinct();
         (this.state, team, Ceiling) = (state, new(size, Work), Math.Min(1e20 * Math.Max(1, state.LargestStart), 1e150));
         Bonds = [.. state.Fields.Select(field => new BondNoise(setup.Model, field, lattice, faces))];
         neighbourhoods = [.. terms.Select(term => new Neighbourhood(term, new Convolution(term.Kernel, lattice, size)))];
-        batches = [.. Enumerable.Range(0, size).Select(thread => new ChemicalBatch(setup, equation, state, Bonds, neighbourhoods, thread))];
+        batches = [.. Enumerable.Range(0, size)
+            .Select(thread => new ChemicalBatch(setup, equation, state, Bonds, neighbourhoods, thread))];
     }
 
     private enum Pass { Bonds, Predict, Correct }

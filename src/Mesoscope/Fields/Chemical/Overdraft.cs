@@ -24,7 +24,8 @@ internal sealed class Overdraft(FieldState state)
         double unpaid = 0;
         foreach (int site in state.Region.Sites)
         {
-            for (int lanes = Bits(Vector512.LessThan(field.Packs[site >> 3], Pack.Zero)); lanes != 0; lanes &= lanes - 1, negative++)
+            int lanes = Bits(Vector512.LessThan(field.Packs[site >> 3], Pack.Zero));
+            for (; lanes != 0; lanes &= lanes - 1, negative++)
             {
                 int position = site + BitOperations.TrailingZeroCount(lanes);
                 unpaid += noise.Count == 0 ? 0 : Borrow(field.Values, position);

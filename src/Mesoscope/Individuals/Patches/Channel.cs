@@ -32,7 +32,8 @@ internal sealed record Channel(
     ];
 
     /// <summary>The same event where those that are sent stay in the patch.</summary>
-    public Channel Staying() => this with { Here = [.. Here.Zip(Sent, (here, sent) => here + sent)], Sent = new int[Sent.Length] };
+    public Channel Staying() =>
+        this with { Here = [.. Here.Zip(Sent, (here, sent) => here + sent)], Sent = new int[Sent.Length] };
 
     /// <summary>The same event where those that are sent are lost.</summary>
     public Channel Losing() => this with { Sent = new int[Sent.Length] };
@@ -41,7 +42,8 @@ internal sealed record Channel(
     {
         int[] here = [.. reaction.Products.Zip(reaction.Reactants, (made, used) => made - used)];
         double scale = Math.Pow(patchVolume, 1 - reaction.Order);
-        var channel = new Channel([.. reaction.Reactants], here, [.. reaction.Dispersed], null, scale, reaction.Rate.Fold(), reaction);
+        var channel =
+            new Channel([.. reaction.Reactants], here, [.. reaction.Dispersed], null, scale, reaction.Rate.Fold(), reaction);
         return space.Dimensions == 0 ? channel.Staying() : channel;
     }
 

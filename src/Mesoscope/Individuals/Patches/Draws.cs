@@ -4,7 +4,9 @@ using Mesoscope.Sampling;
 
 namespace Mesoscope.Individuals.Patches;
 
-/// <summary>The random numbers of the coming attempts, drawn a batch at a time. An attempt is a reference into the batch.</summary>
+/// <summary>
+/// The random numbers of the coming attempts, drawn a batch at a time. An attempt is a reference into the batch.
+/// </summary>
 internal sealed class Draws(int ways)
 {
     public const int Batch = 256;
@@ -33,7 +35,8 @@ internal sealed class Draws(int ways)
 
     /// <summary>One of the 2d ways to a neighbour.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static nint Way(ref double attempt, int ahead = 0) => Unsafe.As<double, byte>(ref Unsafe.Add(ref attempt, 2 * Row + ahead));
+    public static nint Way(ref double attempt, int ahead = 0) =>
+        Unsafe.As<double, byte>(ref Unsafe.Add(ref attempt, 2 * Row + ahead));
 
     /// <summary>Exponential, with mean 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -50,7 +50,9 @@ internal sealed class EmptyGround
         Reveal(lattice.Awake[0], 0);
     }
 
-    /// <summary>Answers a move onto a sleeping patch. Returns true if it was the hop of a resource, which is now a stray.</summary>
+    /// <summary>
+    /// Answers a move onto a sleeping patch. Returns true if it was the hop of a resource, which is now a stray.
+    /// </summary>
     public bool Receive(int move, int patch, double time)
     {
         if (carried[move] < 0)
@@ -75,7 +77,9 @@ internal sealed class EmptyGround
         return patch;
     }
 
-    /// <summary>Adds one sample of a species' counts on the sleeping patches, given all that has happened. It changes nothing.</summary>
+    /// <summary>
+    /// Adds one sample of a species' counts on the sleeping patches, given all that has happened. It changes nothing.
+    /// </summary>
     public void AddTo(double[] grid, int species, double factor, double time)
     {
         int index = Array.FindIndex(resources, resource => resource.Species == species);
@@ -160,7 +164,8 @@ internal sealed class EmptyGround
         double pick = random.NextUniform() * strayBound;
         if (pick >= resources[index].Rate)
             return default;
-        int way = resources[index].WayOf(pick), target = way < 0 ? PatchLattice.Nowhere : lattice.Destination(patch, offsets[way]);
+        int way = resources[index].WayOf(pick);
+        int target = way < 0 ? PatchLattice.Nowhere : lattice.Destination(patch, offsets[way]);
         if (Sleeps(target))
         {
             strays[stray] = (target, index);
@@ -201,7 +206,9 @@ internal sealed class EmptyGround
         return count;
     }
 
-    /// <summary>Backward in time, a free individual hops the opposite ways and is born at the rate at which it would vanish.</summary>
+    /// <summary>
+    /// Backward in time, a free individual hops the opposite ways and is born at the rate at which it would vanish.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool WasNeverSeen(Resource resource, int patch, double time, RandomStream stream)
     {

@@ -90,7 +90,9 @@ internal sealed partial class EventLoop<TSpecies, TPropensities>
         return isUnusual;
     }
 
-    /// <summary>Fetches the ticket of an attempt far ahead, and the two patches of one half as far, whose ticket has come.</summary>
+    /// <summary>
+    /// Fetches the ticket of an attempt far ahead, and the two patches of one half as far, whose ticket has come.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void FetchAhead(ref double attempt, Singles singles, ref int headers, double lots)
     {

@@ -5,7 +5,7 @@ namespace Mesoscope.Individuals.Patches;
 
 /// <summary>Sums over the patches, from which the worth of a ticket is chosen and growth is judged.</summary>
 /// <param name="Active">The patches in which something can happen.</param>
-/// <param name="Actors">Their individuals, and one for each source that counts as such.</param>
+/// <param name="Actors">The individuals in those patches.</param>
 /// <param name="Fullest">The patch with the largest count of one species, which is <paramref name="LargestCount"/>.</param>
 internal readonly record struct Census(double Rate, long Active, long Actors, long Individuals, int Fullest, int LargestCount);
 
@@ -38,8 +38,13 @@ internal interface IEventLoop
 /// its tickets. So each event happens at just its own rate. The patches that changed are then topped up with tickets.
 /// </summary>
 internal sealed partial class EventLoop<TSpecies, TPropensities>(
-    TPropensities propensities, PatchLattice lattice, Moves moves, Tickets tickets, Draws draws, int? capacity, EmptyGround? ground)
-    : IEventLoop
+    TPropensities propensities,
+    PatchLattice lattice,
+    Moves moves,
+    Tickets tickets,
+    Draws draws,
+    int? capacity,
+    EmptyGround? ground) : IEventLoop
     where TSpecies : struct, ISpeciesCount
     where TPropensities : struct, IPropensities
 {
@@ -70,7 +75,9 @@ internal sealed partial class EventLoop<TSpecies, TPropensities>(
         while (draws.Next < end && ticketsServe && !arrived)
         {
             double stop = Math.Min(until, ground?.NextAttempt ?? until);
-            bool isUnusual = usesTable ? Sprint(table.Open(), end, stop) : Sprint(new Computed(propensities, 1 / tickets.Unit), end, stop);
+            bool isUnusual = usesTable
+                ? Sprint(table.Open(), end, stop)
+                : Sprint(new Computed(propensities, 1 / tickets.Unit), end, stop);
             if (isUnusual && !Attempt(ref draws[draws.Next], stop))
             {
                 if (stop == until)

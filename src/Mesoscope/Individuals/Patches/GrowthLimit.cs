@@ -56,7 +56,8 @@ internal sealed class GrowthLimit(Model model, Space space)
                 return true;
             if (taken == 0)
                 step = 1e-9 * densities.Max() / Math.Max(gains.Sum() + losses.Sum(), 1e-100);
-            double[] next = [.. densities.Select((old, s) => (old + step * gains[s]) / (1 + (old > 0 ? step * losses[s] / old : 0)))];
+            double[] next =
+                [.. densities.Select((old, s) => (old + step * gains[s]) / (1 + (old > 0 ? step * losses[s] / old : 0)))];
             double change = next.Zip(densities, (after, before) => Math.Abs(after - before) / (before + 1 / patchVolume)).Max();
             if (change < 1e-12 && taken > 200)
                 return false;
@@ -70,7 +71,8 @@ internal sealed class GrowthLimit(Model model, Space space)
         double[] gains = new double[densities.Length], losses = [.. densities.Select((density, s) => density * EdgeLoss(s))];
         foreach (var (reaction, formula) in model.Reactions.Zip(fluxes))
         {
-            double flux = formula.Evaluate(variable => densities[(variable as Density)?.Species ?? ((Neighbours)variable).Species]);
+            double flux =
+                formula.Evaluate(variable => densities[(variable as Density)?.Species ?? ((Neighbours)variable).Species]);
             for (int species = 0; species < densities.Length; species++)
             {
                 double change = reaction.Change(species) * flux;
@@ -81,9 +83,15 @@ internal sealed class GrowthLimit(Model model, Space space)
     }
 
     /// <summary>The rate at which the slowest mode of hopping leaks out of an absorbing box.</summary>
-    private double EdgeLoss(int species) => space.Boundary != Boundary.Absorbing ? 0 : Enumerable.Range(0, space.Dimensions).Sum(axis =>
+    private double EdgeLoss(int species)
     {
-        double up = model.Species[species].HopRate(axis, 1, space.Spacing), down = model.Species[species].HopRate(axis, -1, space.Spacing);
-        return up + down - 2 * Math.Sqrt(up * down) * Math.Cos(Math.PI / (space.Cells + 1));
-    });
+        double loss = 0;
+        for (int axis = 0; axis < space.Dimensions && space.Boundary == Boundary.Absorbing; axis++)
+        {
+            double up = model.Species[species].HopRate(axis, 1, space.Spacing);
+            double down = model.Species[species].HopRate(axis, -1, space.Spacing);
+            loss += up + down - 2 * Math.Sqrt(up * down) * Math.Cos(Math.PI / (space.Cells + 1));
+        }
+        return loss;
+    }
 }

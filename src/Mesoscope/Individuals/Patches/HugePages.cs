@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Mesoscope.Individuals.Patches;
 
-/// <summary>Arrays that are read at random. With ordinary pages, finding an address in a large one costs more than the event.</summary>
+/// <summary>
+/// Arrays that are read at random. With ordinary pages, finding an address in a large one costs more than the event.
+/// </summary>
 internal static unsafe class HugePages
 {
     private const int PageBytes = 1 << 21, AdviseHugePages = 14;

@@ -9,8 +9,10 @@ internal sealed class PatchSimulation : ISimulation
 {
     private const int Format = 1;
 
-    private static readonly Tally PoissonStart = new("Sources started as Poisson counts, their steady state on empty ground,", 1, 1);
-    private static readonly Tally Stopped = new("Individuals were stopped where their rate equations led past 2e9 in a patch", 1, 1);
+    private static readonly Tally PoissonStart =
+        new("Sources started as Poisson counts, their steady state on empty ground,", 1, 1);
+    private static readonly Tally Stopped =
+        new("Individuals were stopped where their rate equations led past 2e9 in a patch", 1, 1);
 
     private readonly Model model;
     private readonly PatchLattice lattice;
@@ -80,8 +82,8 @@ internal sealed class PatchSimulation : ISimulation
 
     public Occupancy Occupancy(double threshold) => lattice.Occupancy(settlers, threshold);
 
-    public Snapshot Observe() =>
-        new LatticeSnapshot(lattice.Space, model.V, [.. Enumerable.Range(0, lattice.Species).Select(Densities)], HasShotNoise: true);
+    public Snapshot Observe() => new LatticeSnapshot(
+        lattice.Space, model.V, [.. Enumerable.Range(0, lattice.Species).Select(Densities)], HasShotNoise: true);
 
     public void Restart(ulong seed)
     {

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Mesoscope.Models;
 using Mesoscope.Sampling;
+using static System.FormattableString;
 
 namespace Mesoscope.Individuals.Patches;
 
@@ -13,7 +14,7 @@ internal sealed class PatchStart
     /// <summary>For each species, density · Ω at each site; or only at one, if it is uniform or a seed.</summary>
     private readonly double[][] means;
     private readonly bool[] isSeed;
-    private readonly bool fillsBox;
+    private readonly bool fillsBox, wakesAll;
     private readonly int centre;
 
     /// <param name="groundIsActive">Whether something happens in an empty patch, so that none may sleep.</param>
@@ -28,12 +29,10 @@ internal sealed class PatchStart
             UniformStart uniform => [Whole(uniform.Density * patchVolume)],
             _ => [.. start.Densities(space, model.V).Select(density => Whole(density * patchVolume))],
         })];
-        WakesAll = groundIsActive;
+        wakesAll = groundIsActive;
         fillsBox = groundIsActive || means.Where((mean, species) => !isSeed[species] && mean is not [0]).Any();
         Check();
     }
-
-    private bool WakesAll { get; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fill(PatchLattice lattice, RandomStream random, Span<long> totals)
@@ -43,7 +42,7 @@ internal sealed class PatchStart
         for (int site = first; site <= last; site++)
         {
             int patch = lattice.PatchAt(site);
-            bool wakes = WakesAll;
+            bool wakes = wakesAll;
             double carried = random.NextUniform();
             for (int species = 0; species < totals.Length; species++)
             {
@@ -73,7 +72,7 @@ internal sealed class PatchStart
         if (!(largest <= GrowthLimit.LargestCount / 2))
         {
             throw model.Origin.Error(
-                FormattableString.Invariant($"A patch would start with {largest:G3} individuals of one species, and 1e9 is the most."),
+                Invariant($"A patch would start with {largest:G3} individuals of one species, and 1e9 is the most."),
                 "Lower V or the initial density, or use a field level.");
         }
         if (model.Capacity is not { } capacity)
@@ -83,7 +82,7 @@ internal sealed class PatchStart
         if (Whole(fullest) > capacity)
         {
             throw model.Origin.Error(
-                FormattableString.Invariant($"A patch would start with {fullest:G6} individuals, above its capacity of {capacity}."),
+                Invariant($"A patch would start with {fullest:G6} individuals, above its capacity of {capacity}."),
                 "Lower the initial densities or the seed, or use smaller cells.");
         }
     }

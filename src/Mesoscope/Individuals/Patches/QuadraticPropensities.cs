@@ -5,9 +5,9 @@ using static Mesoscope.Individuals.Patches.Primitives;
 namespace Mesoscope.Individuals.Patches;
 
 /// <summary>
-/// Mass action up to second order with constant rates, for up to three species. Every running sum of propensities is then a polynomial
-/// c + Σ_s n_s (l_s + q_ss (n_s − 1) + Σ_{t&lt;s} q_st n_t), and four of them are evaluated at a time. A channel that lacks
-/// a reactant adds an exact zero to its sum, so rounding never selects it.
+/// Mass action up to second order with constant rates, for up to three species. Every running sum of propensities is then a
+/// polynomial c + Σ_s n_s (l_s + q_ss (n_s − 1) + Σ_{t&lt;s} q_st n_t), and four of them are evaluated at a time. A channel that
+/// lacks a reactant adds an exact zero to its sum, so rounding never selects it.
 /// </summary>
 internal readonly struct QuadraticPropensities<TSpecies> : IPropensities
     where TSpecies : struct, ISpeciesCount
@@ -68,7 +68,8 @@ internal readonly struct QuadraticPropensities<TSpecies> : IPropensities
         if (TSpecies.Of(0) == 2)
             return sums;
         var z = Vector256.Create((double)Unsafe.Add(ref counts, 2));
-        return sums + z * (Unsafe.Add(ref c, 6) + Unsafe.Add(ref c, 7) * x + Unsafe.Add(ref c, 8) * y + Unsafe.Add(ref c, 9) * (z - one));
+        return sums
+            + z * (Unsafe.Add(ref c, 6) + Unsafe.Add(ref c, 7) * x + Unsafe.Add(ref c, 8) * y + Unsafe.Add(ref c, 9) * (z - one));
     }
 
     private static int TermOf(Channel channel) => channel.Factors.Select(factor => factor.Species).ToArray() switch

@@ -13,7 +13,9 @@ internal sealed record Resource(int Species, double Mean, double Decay, double[]
 {
     public double Rate { get; } = Decay + Hops.Sum();
 
-    /// <summary>The species with a source, if a seed spreads over ground where all of them are such and at rest; else none.</summary>
+    /// <summary>
+    /// The species with a source, if a seed spreads over ground where all of them are such and at rest; else none.
+    /// </summary>
     public static Resource[] Of(Setup setup, Channel[] channels)
     {
         var (model, space) = (setup.Model, setup.Space);
@@ -21,7 +23,8 @@ internal sealed record Resource(int Species, double Mean, double Decay, double[]
         Channel[] onGround = [.. channels.Where(channel =>
             channel.Reaction is not null && channel.Factors.All(factor => sourced.Contains(factor.Species)))];
         Start[] others = [.. setup.Starts.Where((_, species) => !sourced.Contains(species))];
-        bool spreads = space.Dimensions > 0 && model.Capacity is null && others.Any(start => start is SeedStart { Individuals: > 0 })
+        bool spreads = space.Dimensions > 0 && model.Capacity is null
+            && others.Any(start => start is SeedStart { Individuals: > 0 })
             && others.All(start => start is SeedStart or UniformStart { Density: 0 });
         if (!spreads || !onGround.All(channel => sourced.Any(species => Adds(channel, species) || Removes(channel, species))))
             return [];
@@ -29,7 +32,8 @@ internal sealed record Resource(int Species, double Mean, double Decay, double[]
         Resource[] resources = [.. sourced.Select(species =>
         {
             double decay = RateOf(onGround.Where(channel => Removes(channel, species)));
-            var hops = PatchLattice.Steps(space).Select(step => model.Species[species].HopRate(step.Axis, step.Direction, space.Spacing));
+            var hops = PatchLattice.Steps(space).Select(
+                step => model.Species[species].HopRate(step.Axis, step.Direction, space.Spacing));
             return new Resource(species, RateOf(onGround.Where(channel => Adds(channel, species))) / decay, decay, [.. hops]);
         })];
         return resources.All(resource => resource.IsAtRest(setup)) ? resources : [];
@@ -49,12 +53,15 @@ internal sealed record Resource(int Species, double Mean, double Decay, double[]
     private static bool Removes(Channel channel, int species) => channel.Order == 1 && OnlyChanges(channel, species, -1);
 
     private static bool OnlyChanges(Channel channel, int species, int change) =>
-        channel is { Sends: false, ConstantRate: not null } && channel.Here[species] == change && channel.Here.Count(by => by != 0) == 1;
+        channel is { Sends: false, ConstantRate: not null }
+        && channel.Here[species] == change && channel.Here.Count(by => by != 0) == 1;
 
-    private static double RateOf(IEnumerable<Channel> channels) => channels.Sum(channel => channel.Scale * channel.ConstantRate!.Value);
+    private static double RateOf(IEnumerable<Channel> channels) =>
+        channels.Sum(channel => channel.Scale * channel.ConstantRate!.Value);
 
     /// <summary>A flow against a reflecting edge would pile it up.</summary>
     private bool IsAtRest(Setup setup) =>
-        setup.Starts[Species] is UniformStart start && Math.Abs(start.Density * setup.Model.PatchVolume(setup.Space) / Mean - 1) < 1e-6
+        setup.Starts[Species] is UniformStart start
+        && Math.Abs(start.Density * setup.Model.PatchVolume(setup.Space) / Mean - 1) < 1e-6
         && Mean < GrowthLimit.LargestCount / 2 && (setup.Space.Boundary != Boundary.Reflecting || Hops.Distinct().Count() == 1);
 }

@@ -25,7 +25,9 @@ internal ref struct Singles(ref int first, nint count)
         Count += count;
     }
 
-    /// <summary>Raises the worth of a patch's tickets to its need. Returns false if that would take more than a handful.</summary>
+    /// <summary>
+    /// Raises the worth of a patch's tickets to its need. Returns false if that would take more than a handful.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TopUp(nint patch, ref int header, nint need)
     {

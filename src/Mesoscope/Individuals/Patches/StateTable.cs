@@ -40,7 +40,8 @@ internal sealed class StateTable<TSpecies>
     {
         if (!TryKey(ref counts, species, out nint key) || needs[key] != Unknown)
             return;
-        propensities.RunningSums(ref counts, MemoryMarshal.Cast<Vector256<double>, double>(sums.AsSpan((int)key * blocks, blocks)));
+        propensities.RunningSums(
+            ref counts, MemoryMarshal.Cast<Vector256<double>, double>(sums.AsSpan((int)key * blocks, blocks)));
         needs[key] = need;
         known.Add((int)key);
     }

@@ -37,7 +37,9 @@ internal sealed class Tickets
     /// <summary>The mean time between draws.</summary>
     public double Interval { get; private set; }
 
-    /// <summary>Whether the blanks have run out or become too many, so that <see cref="Rebalance"/> must precede a draw.</summary>
+    /// <summary>
+    /// Whether the blanks have run out or become too many, so that <see cref="Rebalance"/> must precede a draw.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsUnbalanced(nint count) => (uint)(Slots - (int)count) > (uint)slack;
 
@@ -127,7 +129,8 @@ internal sealed class Tickets
                 IssueBundle(patch, rank);
         }
         int savedSlots = reader.ReadInt32(), savedSlack = reader.ReadInt32();
-        Saved.Require(Unit > 0 && savedSlots >= Count && savedSlots <= 2L * Count + 2 && savedSlack >= 0 && savedSlack <= savedSlots);
+        Saved.Require(Unit > 0 && savedSlots >= Count && savedSlots <= 2L * Count + 2);
+        Saved.Require(savedSlack >= 0 && savedSlack <= savedSlots);
         SetSlots(savedSlots, savedSlack);
 
         int[] Holders(int worth)

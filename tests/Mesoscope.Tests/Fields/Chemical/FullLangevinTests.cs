@@ -12,10 +12,10 @@ internal sealed class FullLangevinTests
 
     private static IEnumerable<TestCaseData> Setups()
     {
-        var seed = TestModels.Reactions(Logistic, 0.25, v: 4).In(new(2, 90, 90, Boundary.Absorbing)) with { Starts = [new SeedStart(30)] };
-        yield return new TestCaseData(TestModels.Plankton(2, v: 100).In(new(2, 150, 150), new(0.1))).SetArgDisplayNames("plankton");
+        var box = TestModels.Reactions(Logistic, 0.25, v: 4).In(new(2, 90, 90, Boundary.Absorbing));
+        yield return new TestCaseData(TestModels.Plankton(2, v: 100).In(new(2, 150, 150))).SetArgDisplayNames("plankton");
         yield return new TestCaseData(TestModels.Bugs().In(new(2, 0.6, 27))).SetArgDisplayNames("bugs");
-        yield return new TestCaseData(seed).SetArgDisplayNames("seed");
+        yield return new TestCaseData(box with { Starts = [new SeedStart(30)] }).SetArgDisplayNames("seed");
     }
 
     [Test]
@@ -137,7 +137,9 @@ internal sealed class FullLangevinTests
         Assert.That(() => Crowded(1e4).AdvanceTo(20), Throws.TypeOf<RunFailedException>());
 
         static ChemicalSimulation Crowded(double gain) => new(
-            TestModels.Reactions([FormattableString.Invariant($"0 -> A : {gain * gain / 4}"), "2 A -> A : 1"], v: 1e6).In(Space.WellMixed), 1);
+            TestModels.Reactions([FormattableString.Invariant($"0 -> A : {gain * gain / 4}"), "2 A -> A : 1"], v: 1e6)
+                .In(Space.WellMixed),
+            1);
     }
 
     [Test]

@@ -52,9 +52,11 @@ internal sealed class DirectMethod
             double pick = random.NextDouble() * total;
             var chosen = events[Array.FindIndex(sums, sum => sum > pick)];
             Apply(chosen, counts, 1);
-            if (new[] { chosen.Site, chosen.Target }.Any(site => site >= 0 && counts.Sum(one => one[site]) > setup.Model.Capacity))
+            if (IsOverfull(chosen.Site) || IsOverfull(chosen.Target))
                 Apply(chosen, counts, -1);
         }
+
+        bool IsOverfull(int site) => site >= 0 && counts.Sum(one => one[site]) > setup.Model.Capacity;
     }
 
     private static void Apply(Event chosen, int[][] counts, int sign)

@@ -11,8 +11,10 @@ internal sealed class EmptyGroundTests
     /// <summary>Thirsty plants on water that travels far, so that the ground remembers much of what the plants did.</summary>
     public static Setup Spreading(Space space, int seed = 2, double slope = 0)
     {
-        var model = TestModels.Reactions(["B -> 0 : 0.4", "B + W -> 2 B + W : 0.5", "B + W -> B : 3", "0 -> W : 0.45", "W -> 0 : 0.3"], 0.2);
-        model = model with { Species = model.Species.SetItem(1, model.Species[1] with { Diffusion = 1, Velocity = [slope, 0, 0] }) };
+        var model = TestModels.Reactions(
+            ["B -> 0 : 0.4", "B + W -> 2 B + W : 0.5", "B + W -> B : 3", "0 -> W : 0.45", "W -> 0 : 0.3"], 0.2);
+        model =
+            model with { Species = model.Species.SetItem(1, model.Species[1] with { Diffusion = 1, Velocity = [slope, 0, 0] }) };
         return model.In(space) with { Starts = [new SeedStart(seed), new UniformStart(Water)] };
     }
 

@@ -34,7 +34,9 @@ internal static class Ensemble
         Assert.That(mean.Value, Is.EqualTo(expected).Within(4 * mean.Error));
     }
 
-    /// <summary>Compares the mean count at each site, and sums of counts and their products, with those of another engine.</summary>
+    /// <summary>
+    /// Compares the mean count at each site, and sums of counts and their products, with those of another engine.
+    /// </summary>
     public static void AssertSameMoments(Setup setup, double time, int runs, Func<int[][]> other)
     {
         int species = setup.Model.Species.Length;
@@ -44,7 +46,8 @@ internal static class Ensemble
         {
             var ours = Estimate.Mean([.. actual.Select(run => run[moment])]);
             var theirs = Estimate.Mean([.. expected.Select(run => run[moment])]);
-            Assert.That(ours.Value, Is.EqualTo(theirs.Value).Within(4.2 * double.Hypot(ours.Error, theirs.Error)), $"moment {moment}");
+            Assert.That(
+                ours.Value, Is.EqualTo(theirs.Value).Within(4.2 * double.Hypot(ours.Error, theirs.Error)), $"moment {moment}");
         }
 
         static double[] Moments(int[][] counts) =>

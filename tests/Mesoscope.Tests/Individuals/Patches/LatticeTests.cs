@@ -12,7 +12,8 @@ internal sealed class LatticeTests
     {
         string[] vegetation = ["B -> 0 : 0.2", "B + W -> 2 B + W : 1", "B + W -> B : 1.2", "0 -> W : 0.6", "W -> 0 : 1"];
         var contact = TestModels.Reactions(["A -> A + A@neighbour : 3", "A -> 0 : 1"]) with { Capacity = 1 };
-        var crowded = TestModels.Reactions(["A -> 2 A + B@neighbour : 2", "B -> 0 : 1", "A + B -> B : 1"], 0.3) with { Capacity = 3 };
+        var crowded =
+            TestModels.Reactions(["A -> 2 A + B@neighbour : 2", "B -> 0 : 1", "A + B -> B : 1"], 0.3) with { Capacity = 3 };
         var cycle = TestModels.Reactions(["A + B -> 2 B : 1", "B + C -> 2 C : 2", "C + A -> 2 A : 1", "2 C -> C : 1"], 0.2);
         var formulas = TestModels.Reactions(["A -> 2 A : 2 / (1 + B^2)", "A -> B : 0.7", "3 B -> 0 : 1"], 0.4);
         var stiff = TestModels.Reactions(["A -> B : 0.5", "B -> A@neighbour : 300", "A -> 0 : 0.3"]);
@@ -20,7 +21,8 @@ internal sealed class LatticeTests
         {
             yield return Case("logistic", Seeded(TestModels.Reactions(Logistic, 0.25, v: 8), new(2, 1.5, 3, boundary), 2), 0.6);
             yield return Case("contact", Seeded(contact, new(1, 5, 5, boundary), 1), 2);
-            yield return Case("vegetation on a slope", Sloped(TestModels.Reactions(vegetation, 0.25)).In(new(1, 3, 3, boundary)), 1.5);
+            yield return Case(
+                "vegetation on a slope", Sloped(TestModels.Reactions(vegetation, 0.25)).In(new(1, 3, 3, boundary)), 1.5);
             yield return Case("shared capacity", crowded.In(new(1, 3, 3, boundary)), 1);
         }
         yield return Case("one patch that is its own neighbour", crowded.In(new(1, 1, 1)), 1);
@@ -110,7 +112,8 @@ internal sealed class LatticeTests
         var run = new PatchSimulation(model.In(new(1, 10_000, 10_000)), 1);
         Ensemble.AssertMean([.. run.Counts(1).Select(count => (double)count)], 0.7);
         Assert.That(run.Counts(0).Zip(run.Counts(1), (a, b) => a + b), Is.All.InRange(1, 2));
-        Assert.That(() => new PatchSimulation((model with { Capacity = 1 }).In(new(1, 4, 4)), 1), Throws.TypeOf<InputException>());
+        Assert.That(
+            () => new PatchSimulation((model with { Capacity = 1 }).In(new(1, 4, 4)), 1), Throws.TypeOf<InputException>());
     }
 
     private static TestCaseData Case(string name, Setup setup, double time) =>

@@ -64,7 +64,8 @@ internal sealed class MasterEquationTests
     public void AnIntermediateThatDecaysAtOnceDelaysNothing(double fast)
     {
         var model = TestModels.Reactions(["A -> B : 1", FormattableString.Invariant($"B -> 0 : {fast}")], initial: 10);
-        Ensemble.AssertLaw(Ensemble.Of(model.In(Space.WellMixed), 1, 3000, run => run.Counts()[0]), n => Binomial.PMF(1 / Math.E, 10, n));
+        Ensemble.AssertLaw(
+            Ensemble.Of(model.In(Space.WellMixed), 1, 3000, run => run.Counts()[0]), n => Binomial.PMF(1 / Math.E, 10, n));
     }
 
     [Test]
@@ -83,10 +84,12 @@ internal sealed class MasterEquationTests
     {
         var simulation = new PatchSimulation(TestModels.Reactions([reaction]).In(Space.WellMixed), 1);
         Assert.That(
-            () => simulation.AdvanceTo(100), Throws.TypeOf<InputException>().With.Message.Contains($"is {value} in a patch that holds 3 A"));
+            () => simulation.AdvanceTo(100),
+            Throws.TypeOf<InputException>().With.Message.Contains($"is {value} in a patch that holds 3 A"));
     }
 
-    private static int[] Sample(Model model, double time) => Ensemble.Of(model.In(Space.WellMixed), time, Runs, run => run.Counts()[0]);
+    private static int[] Sample(Model model, double time) =>
+        Ensemble.Of(model.In(Space.WellMixed), time, Runs, run => run.Counts()[0]);
 
     /// <summary>The master equation of one count, by short Euler steps on the states below 100.</summary>
     private static Func<int, double> Solve(int start, double time, params (int Change, Func<int, double> Rate)[] jumps)
@@ -94,7 +97,8 @@ internal sealed class MasterEquationTests
         const int States = 100, Steps = 50_000;
         var law = new double[States];
         law[start] = 1;
-        double[][] chances = [.. jumps.Select(jump => Enumerable.Range(0, States).Select(n => jump.Rate(n) * time / Steps).ToArray())];
+        double[][] chances =
+            [.. jumps.Select(jump => Enumerable.Range(0, States).Select(n => jump.Rate(n) * time / Steps).ToArray())];
         var before = new double[States];
         for (int step = 0; step < Steps; step++)
         {

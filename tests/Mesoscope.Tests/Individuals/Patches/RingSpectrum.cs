@@ -7,7 +7,9 @@ namespace Mesoscope.Tests.Individuals.Patches;
 /// <summary>The stationary S(k) = ⟨|δn_k|²⟩ / N on a ring, by plain sums.</summary>
 internal static class RingSpectrum
 {
-    /// <summary>S − 1 of the phytoplankton in the linear-noise approximation, for modes 1 to 6 of 32 patches at D2 = 15.</summary>
+    /// <summary>
+    /// S − 1 of the phytoplankton in the linear-noise approximation, for modes 1 to 6 of 32 patches at D2 = 15.
+    /// </summary>
     public static readonly double[] Plankton = [11.88, 13.42, 4.16, 1.94, 1.15, 0.78];
 
     /// <summary>For modes 1 to half the cells, with errors from blocks of time. The first block is left out.</summary>

@@ -23,8 +23,7 @@ internal sealed class FullLangevinTests
     {
         var run = new ChemicalSimulation(TestModels.Plankton(15, v: 1e6).In(new(1, 32, 32), new(0.02)), 1);
         var spectrum = RingSpectrum.Measure(run, 0, blocks: 20, samplesPerBlock: 500, interval: 1);
-        foreach (var (measured, expected) in spectrum.Zip(RingSpectrum.Plankton))
-            Assert.That(measured.Value - 1, Is.EqualTo(expected).Within(4 * measured.Error));
+        RingSpectrum.AssertIsThatOfPlankton(spectrum);
     }
 
     /// <summary>At this step Euler–Maruyama would give the shortest wave 10 times the variance.</summary>

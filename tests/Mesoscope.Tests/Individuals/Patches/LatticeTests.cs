@@ -82,8 +82,7 @@ internal sealed class LatticeTests
     {
         var run = new PatchSimulation(TestModels.Plankton(15, v: 300).In(new(1, 32, 32)), 1);
         var spectrum = RingSpectrum.Measure(run, 0, blocks: 15, samplesPerBlock: 160, interval: 0.25);
-        foreach (var (measured, expected) in spectrum.Zip(RingSpectrum.Plankton))
-            Assert.That(measured.Value - 1, Is.EqualTo(expected).Within(4 * measured.Error));
+        RingSpectrum.AssertIsThatOfPlankton(spectrum);
     }
 
     [Test]

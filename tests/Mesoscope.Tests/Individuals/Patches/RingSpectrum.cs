@@ -1,4 +1,5 @@
 using System.Numerics;
+using MathNet.Numerics.Distributions;
 using Mesoscope.Levels;
 using Mesoscope.Measurement;
 
@@ -10,7 +11,7 @@ internal static class RingSpectrum
     /// <summary>
     /// S − 1 of the phytoplankton in the linear-noise approximation, for modes 1 to 6 of 32 patches at D2 = 15.
     /// </summary>
-    public static readonly double[] Plankton = [11.88, 13.42, 4.16, 1.94, 1.15, 0.78];
+    private static readonly double[] Plankton = [11.88, 13.42, 4.16, 1.94, 1.15, 0.78];
 
     /// <summary>For modes 1 to half the cells, with errors from blocks of time. The first block is left out.</summary>
     public static Estimate[] Measure(ISimulation run, int species, int blocks, int samplesPerBlock, double interval)
@@ -25,6 +26,16 @@ internal static class RingSpectrum
             return samples[0].Select((_, mode) => samples.Average(powers => powers[mode])).ToArray();
         })];
         return [.. means[0].Select((_, mode) => Estimate.Mean([.. means.Skip(1).Select(block => block[mode])]))];
+    }
+
+    /// <summary>The errors come from few blocks, so the tolerance is Student's quantile for a chance of 1 in 10,000.</summary>
+    public static void AssertIsThatOfPlankton(Estimate[] spectrum)
+    {
+        foreach (var (measured, expected) in spectrum.Zip(Plankton))
+        {
+            double tolerance = measured.Error * StudentT.InvCDF(0, 1, measured.DegreesOfFreedom, 1 - 0.5e-4);
+            Assert.That(measured.Value - 1, Is.EqualTo(expected).Within(tolerance));
+        }
     }
 
     private static double[] Powers(Snapshot snapshot, int species)

@@ -20,19 +20,19 @@ internal sealed class InterruptionTests
             model = "bugs"
             levels = ["individual", "langevin", "deterministic"]
             space = { dimensions = 2, length = 0.8, cells = 32 }
-            study = { kind = "pattern", time = 150, samples = 16, replicas = 2 }
+            study = { kind = "pattern", time = 250, samples = 16, replicas = 2 }
             """,
         ["a sweep of patches and the full equation"] = """
             model = "logistic"
             levels = ["individual", "full-langevin"]
             space = { dimensions = 2, length = 32 }
-            study = { time = 100, replicas = 2 }
+            study = { time = 400, replicas = 2 }
             sweep = { "parameters.V" = [8, 12] }
             """,
         ["a critical search"] = """
             model = "contact"
             space = { dimensions = 1, length = 1024 }
-            study = { kind = "critical", control = "lambda", range = [2, 5], time = 100, replicas = 4, exponents = ["decay"] }
+            study = { kind = "critical", control = "lambda", range = [2, 5], time = 400, replicas = 4, exponents = ["decay"] }
             """,
     };
 
@@ -49,13 +49,16 @@ internal sealed class InterruptionTests
     {
         tool.Write("test.toml", $"seed = 1\n{Experiments[experiment]}");
         var random = new Random(1);
-        Assert.That(Signal(Kill, random).Status, Is.EqualTo(128 + Kill));
         Assert.That(Signal(Terminate, random).Status, Is.EqualTo(130));
-        Damage(StoredFiles().First(), random);
-        Assert.That(Signal(Interrupt, random).Status, Is.AnyOf(130, 0));
-        Signal(Kill, random);
+        string damaged = StoredFiles().First();
+        Damage(damaged, random);
 
-        tool.Succeed("run", "test.toml", "--out", "broken", "--threads", "1");
+        Ended[] later = [Signal(Kill, random), Signal(Interrupt, random), tool.Run("run", "test.toml", "--out", "broken")];
+        string errors = string.Concat(later.Select(run => run.Errors));
+        Assert.That(later[0].Status, Is.EqualTo(128 + Kill), errors);
+        Assert.That(later[1].Status, Is.AnyOf(130, 0), errors);
+        Assert.That(later[2].Status, Is.Zero, errors);
+        Assert.That(errors, Does.Contain($"{Path.GetFileName(damaged)} is damaged"));
         Assert.That(StoredFiles(), Has.All.EndWith(".pack"));
         AssertSameAsUninterrupted();
     }
@@ -105,11 +108,11 @@ internal sealed class InterruptionTests
     [DllImport("libc", EntryPoint = "kill")]
     private static extern int Send(int process, int signal);
 
-    /// <summary>Flips a bit in the second half of a file, or cuts that half short.</summary>
+    /// <summary>Flips a bit near the end of a file, or cuts the file off there.</summary>
     private static void Damage(string path, Random random)
     {
         byte[] bytes = File.ReadAllBytes(path);
-        int offset = random.Next(bytes.Length / 2, bytes.Length);
+        int offset = bytes.Length - random.Next(1, 50);
         bytes[offset] ^= 1;
         File.WriteAllBytes(path, random.Next(2) == 0 ? bytes : bytes[..offset]);
     }

@@ -103,7 +103,7 @@ internal sealed class InterruptionTests
         }
     }
 
-    private static IEnumerable<string> Names() => Experiments.Keys;
+    private static string[] Names() => [.. Experiments.Keys];
 
     [DllImport("libc", EntryPoint = "kill")]
     private static extern int Send(int process, int signal);

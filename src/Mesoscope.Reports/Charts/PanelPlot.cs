@@ -147,11 +147,12 @@ internal sealed class PanelPlot(Ruler x, Ruler y, double fontSize)
         return ruler.IsLog ? Math.Max(value, ruler.Minimum / 1e6) : Math.Clamp(value, ruler.Minimum - far, ruler.Maximum + far);
     }
 
-    private static OxyPlot.Axes.Axis AxisOf(Ruler ruler, AxisPosition side, double angle)
+    private OxyPlot.Axes.Axis AxisOf(Ruler ruler, AxisPosition side, double angle)
     {
         OxyPlot.Axes.Axis axis = ruler.IsLog ? new RuledLogarithmicAxis(ruler) : new RuledLinearAxis(ruler);
         (axis.Position, axis.Minimum, axis.Maximum, axis.Angle) = (side, ruler.Minimum, ruler.Maximum, angle);
-        (axis.MajorTickSize, axis.MinorTickSize, axis.AxisTickToLabelDistance) = (TickLength, 0.55 * TickLength, TickGap);
+        (axis.MajorTickSize, axis.MinorTickSize) = (TickLength, 0.55 * TickLength);
+        axis.AxisTickToLabelDistance = TickGap + (angle == 0 ? 0 : 0.4 * fontSize);
         (axis.MajorGridlineThickness, axis.MinorGridlineThickness) = (FrameThickness, FrameThickness);
         // The invisible space keeps OxyPlot from reading the markup in its own way.
         axis.LabelFormatter = value =>

@@ -96,9 +96,10 @@ internal static class Answers
     {
         var counts = points.CountBy(comparison => comparison.Verdict).OrderBy(count => count.Key).ToList();
         var bar = counts.Select(count => Of($"""<span class="{Vocabulary.Of(count.Key)}" style="flex:{count.Value}"></span>"""));
-        string advice = points.Any(comparison => comparison is { Verdict: Verdict.Inconclusive, Difference: not null })
-            ? "More replicas or a longer time would decide inconclusive points that have values; the finished jobs are reused."
-            : "";
+        var open = points.Where(comparison => comparison.Verdict == Verdict.Inconclusive).ToList();
+        int lacking = open.Count(comparison => comparison.Difference is null);
+        string advice = (lacking > 0 ? Invariant($"At {lacking:N0} of these a level has no value to compare. ") : "")
+            + (lacking < open.Count ? "More replicas or a longer time would narrow the intervals." : "");
         return Of($"""
             <li><h3>{Name(points[0].Quantity)}</h3><div class="shares">{bar}</div><p>{points[0].Other} against {points[0].First}:
             {Counts(counts.Select(count => KeyValuePair.Create(Vocabulary.Of(count.Key), count.Value)))}. {advice}</p></li>

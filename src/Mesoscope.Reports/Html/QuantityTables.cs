@@ -58,7 +58,7 @@ internal static class QuantityTables
         }
         List<string> headings = ["", .. point.Levels.Select(level => level.Name)];
         if (theory.Count > 0)
-            headings.Add("linear theory of the uniform state");
+            headings.Add("linear theory (uniform state)");
         return names.Length == 0 ? Empty : Frame(headings.Select(heading => Of($"{heading}")), names.Select(Row));
     }
 

@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Mesoscope.Models;
-using Mesoscope.Sampling;
 using static Mesoscope.Sampling.PackBuffer;
 using static Mesoscope.Sampling.VectorMath;
 
@@ -24,7 +23,8 @@ internal sealed class ActiveRegion
     /// <param name="reach">How many cells one step can carry anything.</param>
     public ActiveRegion(Lattice lattice, int reach)
     {
-        (this.lattice, this.reach, isPeriodic) = (lattice, Math.Min(reach, lattice.Cells), lattice.Space.Boundary == Boundary.Periodic);
+        (this.lattice, this.reach, isPeriodic) =
+            (lattice, Math.Min(reach, lattice.Cells), lattice.Space.Boundary == Boundary.Periodic);
         rowShift = BitOperations.Log2(BitOperations.RoundUpToPowerOf2((uint)(lattice.PacksPerRow + 63) / 64));
         (sites, left, marks) = (new int[lattice.Packs], new int[lattice.Packs], new byte[lattice.Packs]);
         int words = lattice.RowStarts.Length << rowShift;
@@ -89,7 +89,8 @@ internal sealed class ActiveRegion
         foreach (int position in positions)
         {
             var (x, y, z) = lattice.CellAt(position);
-            if (position < lattice.Origin || x >= lattice.Cells || y >= lattice.Cells || y + (long)z * lattice.Cells >= lattice.RowStarts.Length)
+            if (position < lattice.Origin || x >= lattice.Cells || y >= lattice.Cells
+                || y + (long)z * lattice.Cells >= lattice.RowStarts.Length)
                 throw new InvalidDataException("A stored site lies outside the lattice.");
             Want(y + z * lattice.Cells, x, x);
         }
@@ -108,7 +109,8 @@ internal sealed class ActiveRegion
             {
                 uint mark = marks[index++];
                 int pack = firstPack + BitOperations.TrailingZeroCount(bits);
-                int from = pack * Lanes + BitOperations.TrailingZeroCount(mark) - reach, to = pack * Lanes + BitOperations.Log2(mark) + reach;
+                int from = pack * Lanes + BitOperations.TrailingZeroCount(mark) - reach;
+                int to = pack * Lanes + BitOperations.Log2(mark) + reach;
                 if (reach <= Lanes && (pack & 63) is not (0 or 63) && pack < lattice.PacksPerRow - 2)
                 {
                     // Inside a word this needs no branch on the marks, which are as good as random.

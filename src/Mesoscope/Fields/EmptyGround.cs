@@ -11,22 +11,28 @@ internal static class EmptyGround
     /// <summary>A field with a source, such as water, counts as on the ground within this share of its steady value.</summary>
     public const double Tolerance = 1e-12;
 
-    /// <summary>0 for the species without a source and the steady state of the others, or null if there is no such state.</summary>
+    /// <summary>
+    /// 0 for the species without a source and the steady state of the others, or null if there is no such state.
+    /// </summary>
     public static double[]? Of(Setup setup, LangevinEquation equation, ImmutableArray<FieldTerms> fields)
     {
         var species = setup.Model.Species;
         var flow = new UniformFlow(equation.Drifts, setup.Space.Dimensions);
-        double[]? ground = [.. setup.Starts.Select((start, index) => species[index].HasSource && start is UniformStart uniform ? uniform.Density : 0)];
+        double[]? ground = [.. setup.Starts.Select(
+            (start, index) => species[index].HasSource && start is UniformStart uniform ? uniform.Density : 0)];
         if (species.Any(one => one.HasSource))
         {
             // After a uniform start, no large region is ever left alone for long enough.
-            if (setup.Starts.All(start => start is UniformStart) || fields.Any(field => species[field.Species].HasSource && !CanRest(field, setup)))
+            if (setup.Starts.All(start => start is UniformStart)
+                || fields.Any(field => species[field.Species].HasSource && !CanRest(field, setup)))
                 return null;
-            ground = flow.With([.. equation.Drifts.Select((drift, index) => species[index].HasSource ? drift.Guarded() : 0)]).SteadyStateFrom(ground);
+            ground = flow.With([.. equation.Drifts.Select((drift, index) => species[index].HasSource ? drift.Guarded() : 0)])
+                .SteadyStateFrom(ground);
         }
         return ground is not null && fields.All(field => Rests(field.Species)) ? ground : null;
 
-        bool Rests(int index) => species[index].HasSource || (Vanishes(equation.Drifts[index]) && Vanishes(equation.Variances[index]));
+        bool Rests(int index) =>
+            species[index].HasSource || (Vanishes(equation.Drifts[index]) && Vanishes(equation.Variances[index]));
         bool Vanishes(Formula formula) => formula.Guarded().Evaluate(flow.At(ground)) == 0;
     }
 
@@ -37,7 +43,8 @@ internal static class EmptyGround
         var kernels =
             from formula in equation.Drifts.Concat(equation.Variances)
             from term in Polynomial.Of(formula).Terms
-            where !term.Factors.Any(factor => factor is { Base: Density local, Power: > 0 } && !setup.Model.Species[local.Species].HasSource)
+            where !term.Factors.Any(
+                factor => factor is { Base: Density local, Power: > 0 } && !setup.Model.Species[local.Species].HasSource)
             from around in term.ToFormula().Variables().OfType<Neighbours>()
             select KernelWeights.ReachInCells(around.Kernel, setup.Space);
         return stages * kernels.Append(1).Max();

@@ -10,7 +10,9 @@ namespace Mesoscope.Fields;
 /// <summary>One species on the lattice. Outside the active region, all its buffers hold the <see cref="Ground"/>.</summary>
 internal sealed class Field
 {
-    /// <summary>In individuals. No exact step ends the tails of a clipped field, which would otherwise cover seven times the area.</summary>
+    /// <summary>
+    /// In individuals. No exact step ends the tails of a clipped field, which would otherwise cover seven times the area.
+    /// </summary>
     private const double ClippedTail = 1e-20;
 
     private readonly PackBuffer[] buffers;

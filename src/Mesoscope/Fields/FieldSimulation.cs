@@ -22,7 +22,9 @@ internal sealed class FieldSimulation : ISimulation
     private long steps, stepsInLeg;
     private double legStart;
 
-    /// <summary>The time by which the explicit terms lag behind the noise. The two halves between steps are taken as one.</summary>
+    /// <summary>
+    /// The time by which the explicit terms lag behind the noise. The two halves between steps are taken as one.
+    /// </summary>
     private double owed;
 
     /// <exception cref="InputException">The step is beyond the stability limit, or a variance cannot be integrated.</exception>
@@ -43,7 +45,7 @@ internal sealed class FieldSimulation : ISimulation
 
     public long Work { get; private set; }
 
-    public IReadOnlyList<Tally> Tallies => watchdog.Tallies(Work);
+    public IReadOnlyList<Tally> Tallies => watchdog.Tallies(Work, Time);
 
     [MethodImpl(VectorMath.Hot)]
     public bool AdvanceTo(double time, CancellationToken pause = default)
@@ -55,7 +57,8 @@ internal sealed class FieldSimulation : ISimulation
                 return false;
             double h = time - Time < dt - roundOff ? time - Time : dt, half = takesHalfSteps ? h / 2 : 0;
             // Fields whose variances read each other take turns to go first, which keeps Strang's splitting symmetric.
-            if (!Take(new(owed + (h - half), hasNoise ? h : 0, RandomStream.Derive(seed, (ulong)steps), takesHalfSteps && steps % 2 == 1)))
+            bool isReversed = takesHalfSteps && steps % 2 == 1;
+            if (!Take(new(owed + (h - half), hasNoise ? h : 0, RandomStream.Derive(seed, (ulong)steps), isReversed)))
                 return true;
             (owed, steps, Time) = (half, steps + 1, Math.Min(legStart + ++stepsInLeg * dt, time));
             Work += (long)state.Region.Sites.Length * state.Lattice.Cells / state.Lattice.PacksPerRow;
@@ -70,7 +73,8 @@ internal sealed class FieldSimulation : ISimulation
     public Occupancy Occupancy(double threshold) => state.Occupancy(threshold);
 
     public Snapshot Observe() =>
-        new LatticeSnapshot(setup.Space, setup.Model.V, [.. Enumerable.Range(0, state.Fields.Length).Select(state.Densities)], HasShotNoise: false);
+        new LatticeSnapshot(setup.Space, setup.Model.V, [.. Enumerable.Range(0, state.Fields.Length).Select(state.Densities)],
+            HasShotNoise: false);
 
     public void Restart(ulong seed)
     {
@@ -95,7 +99,8 @@ internal sealed class FieldSimulation : ISimulation
         (seed, steps, stepsInLeg, Work) = (reader.ReadUInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64());
         (legStart, owed, Time, Diverged) = (reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean());
         double dt = setup.Integration.Dt;
-        if (!((steps | stepsInLeg | Work) >= 0 && legStart >= 0 && owed >= 0 && owed <= dt && Math.Abs(legStart + stepsInLeg * dt - Time) <= 2 * dt))
+        if (!((steps | stepsInLeg | Work) >= 0 && legStart >= 0 && owed >= 0 && owed <= dt
+            && Math.Abs(legStart + stepsInLeg * dt - Time) <= 2 * dt))
             throw new InvalidDataException("The stored clock of a field does not add up.");
         state.Restore(reader);
         watchdog.Restore(reader);

@@ -6,7 +6,6 @@ using Mesoscope.Fields.Kernels;
 using Mesoscope.Fields.Schemes;
 using Mesoscope.Levels;
 using Mesoscope.Models;
-using Mesoscope.Sampling;
 using static Mesoscope.Sampling.PackBuffer;
 using static Mesoscope.Sampling.VectorMath;
 
@@ -29,7 +28,8 @@ internal sealed class FieldState
         HasStages = Fields.Any(field => field.HasStages);
         Region = new(Lattice, EmptyGround.ReachOfStep(setup, equation, HasStages ? 4 : 1));
         settlers = [.. Fields.Where((_, species) => !setup.Model.Species[species].HasSource)];
-        profiles = [.. setup.Starts.Select(start => start is UniformStart or SeedStart ? null : start.Densities(setup.Space, setup.Model.V))];
+        profiles = [.. setup.Starts.Select(
+            start => start is UniformStart or SeedStart ? null : start.Densities(setup.Space, setup.Model.V))];
         edgeWidth = setup.Model.Kernels().Select(kernel => KernelWeights.ReachInCells(kernel, setup.Space)).Append(1).Max();
         LargestStart = setup.Starts.Select((start, species) => profiles[species]?.Max() ?? Density(start)).Max();
     }
@@ -138,7 +138,8 @@ internal sealed class FieldState
     public void Restore(BinaryReader reader)
     {
         var (species, sites, packs) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
-        if (species != Fields.Length || sites != setup.Space.Sites || (uint)packs > Lattice.Packs || (!hasGround && packs < Lattice.Packs))
+        if (species != Fields.Length || sites != setup.Space.Sites || (uint)packs > Lattice.Packs
+            || (!hasGround && packs < Lattice.Packs))
             throw new InvalidDataException("The stored fields belong to another lattice.");
         var positions = new int[packs];
         reader.ReadExactly(MemoryMarshal.AsBytes(positions.AsSpan()));
@@ -185,8 +186,9 @@ internal sealed class FieldState
         marks.Clear();
         foreach (var field in Fields)
         {
+            Pack ground = All(field.Ground);
             for (int i = 0; i < sites.Length; i++)
-                marks[i] |= (byte)(Field.OffGround(field.Now.Packs[sites[i] >> 3], All(field.Ground)) & Lattice.SiteBits(sites[i]));
+                marks[i] |= (byte)(Field.OffGround(field.Now.Packs[sites[i] >> 3], ground) & Lattice.SiteBits(sites[i]));
         }
     }
 }

@@ -21,7 +21,8 @@ internal sealed class Lattice
         PacksPerRow = PacksFor(Cells);
         Pitch = (PacksPerRow + 1) * Lanes;
         Origin = Lanes + Enumerable.Range(1, Math.Max(Dimensions - 1, 0)).Sum(Stride);
-        rowStarts = [.. Enumerable.Range(0, space.Sites / Cells).Select(row => Origin + row % Cells * Pitch + row / Cells * Stride(2))];
+        rowStarts =
+            [.. Enumerable.Range(0, space.Sites / Cells).Select(row => Origin + row % Cells * Pitch + row / Cells * Stride(2))];
         EmptyRow = Dimensions < 2 ? 0 : Lanes + Stride(Dimensions - 1) * (Cells + 2);
         siteBits = new byte[PacksFor(Length)];
         siteBits.AsSpan().Fill(byte.MaxValue);
@@ -103,7 +104,9 @@ internal sealed class Lattice
             field.Values.Slice(start, Cells).Fill(value);
     }
 
-    /// <summary>Sets each ghost cell to the cell opposite (periodic), to the cell beside it (reflecting) or to 0 (absorbing).</summary>
+    /// <summary>
+    /// Sets each ghost cell to the cell opposite (periodic), to the cell beside it (reflecting) or to 0 (absorbing).
+    /// </summary>
     [MethodImpl(VectorMath.Hot)]
     public void FillGhosts(PackBuffer field, Boundary boundary)
     {

@@ -19,16 +19,19 @@ internal static class Stability
     public static ImmutableArray<FieldTerms> Check(Setup setup, LangevinEquation equation)
     {
         var fields = FieldTerms.Of(setup, equation);
-        var (worst, limit) = fields.Select(field => (field, Limit: Limit(setup, field, -field.LinearRate))).MinBy(one => one.Limit);
+        var (worst, limit) =
+            fields.Select(field => (field, Limit: Limit(setup, field, -field.LinearRate))).MinBy(one => one.Limit);
         if (setup.Integration.Dt <= limit * (1 + 1e-12))
             return fields;
 
         // The other reactions narrow the limit further, as far as their states can be foreseen, with a margin for the rest.
         var meanField = new MeanField(setup.Model, setup.Space);
         double[][] states = [meanField.Initial, meanField.SteadyState ?? meanField.Initial];
-        double works = states.Min(state => LimitAt(setup, fields, meanField.Flow.At(state))) is var narrower && narrower < limit ? 0.95 * narrower : limit;
+        double narrower = states.Min(state => LimitAt(setup, fields, meanField.Flow.At(state)));
+        double works = narrower < limit ? 0.95 * narrower : limit;
+        var (dt, name) = (setup.Integration.Dt, setup.Model.Species[worst.Species].Name);
         throw setup.Integration.Origin.Error(
-            Invariant($"dt = {setup.Integration.Dt:G6} is beyond the stability limit of {RoundedDown(limit):G3} for {setup.Model.Species[worst.Species].Name}."),
+            Invariant($"dt = {dt:G6} is beyond the stability limit of {RoundedDown(limit):G3} for {name}."),
             Invariant($"The largest dt that works{(works < limit ? ", with all reactions," : "")} is {RoundedDown(works):G3}."));
     }
 

@@ -6,7 +6,9 @@ using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Fields;
 
-/// <summary>Takes a scheme over the active region: one pass for each Runge–Kutta stage, batch by batch, on a team of threads.</summary>
+/// <summary>
+/// Takes a scheme over the active region: one pass for each Runge–Kutta stage, batch by batch, on a team of threads.
+/// </summary>
 internal sealed class Stepper
 {
     /// <summary>The passes are numbered by the stage that they read, and the check for stability follows them.</summary>
@@ -22,14 +24,17 @@ internal sealed class Stepper
     public Stepper(Setup setup, LangevinEquation equation, FieldState state, double ceiling, int threads)
     {
         int size = Team.SizeFor(state.Lattice.Packs / Batch.MostPacks, threads);
-        var terms = equation.Drifts.Concat(equation.Variances).SelectMany(formula => formula.Variables()).OfType<Neighbours>().Distinct();
+        var terms =
+            equation.Drifts.Concat(equation.Variances).SelectMany(formula => formula.Variables()).OfType<Neighbours>().Distinct();
         (this.state, team, Counts) = (state, new(size, Work), new Counts[state.Fields.Length]);
         neighbourhoods = [.. terms.Select(term => new Neighbourhood(term, new Convolution(term.Kernel, state.Lattice, size)))];
         splittings =
         [
             .. from thread in Enumerable.Range(0, size)
                let batch = new Batch(state, neighbourhoods, ceiling, thread)
-               select setup.Integration.Scheme == Scheme.Dornic ? new Dornic(setup, state, batch) : (Splitting)new PechenikLevine(setup, state, batch),
+               select setup.Integration.Scheme == Scheme.Dornic
+                   ? new Dornic(setup, state, batch)
+                   : (Splitting)new PechenikLevine(setup, state, batch),
         ];
     }
 

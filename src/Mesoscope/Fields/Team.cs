@@ -70,7 +70,9 @@ internal sealed class Team
     {
         private const int Idle = 0, Invited = 1, Working = 2;
 
-        /// <summary>A helper looks out for the next invitation for about 0.1 ms, since waking a thread takes nearly as long.</summary>
+        /// <summary>
+        /// A helper looks out for the next invitation for about 0.1 ms, since waking a thread takes nearly as long.
+        /// </summary>
         private const int Patience = 2000;
 
         /// <summary>The counter stands in the middle, alone on its cache line.</summary>

@@ -69,7 +69,8 @@ internal sealed class Watchdog(Setup setup, LangevinEquation equation, FieldStat
         return true;
     }
 
-    public IReadOnlyList<Tally> Tallies(long siteSteps) => [.. totals.SelectMany((counts, species) => Tallies(counts, species, siteSteps))];
+    public IReadOnlyList<Tally> Tallies(long siteSteps, double time) =>
+        [.. Enumerable.Range(0, totals.Length).SelectMany(species => Tallies(species, siteSteps, time))];
 
     public void Save(BinaryWriter writer)
     {
@@ -84,20 +85,22 @@ internal sealed class Watchdog(Setup setup, LangevinEquation equation, FieldStat
         reader.ReadExactly(MemoryMarshal.AsBytes(totals.AsSpan()));
     }
 
-    private IEnumerable<Tally> Tallies(Counts counts, int species, long siteSteps)
+    private IEnumerable<Tally> Tallies(int species, long siteSteps, double time)
     {
-        string name = setup.Model.Species[species].Name;
-        string cure = IsClipped(species) ? "The cut adds mass, so the result depends on dt." : "The cut adds mass. Check the result with a smaller dt.";
-        yield return Tally($"{name} was cut off at zero", counts.Cut, siteSteps, cure);
-        yield return Tally($"The variance of {name} was negative and taken as zero", counts.NegativeVariance, siteSteps, "Check its formula.");
-        yield return Tally($"A checked step of {name} was beyond the stability limit", counts.Unstable, counts.Checked, "Use a smaller dt.");
+        var (name, counts) = (setup.Model.Species[species].Name, totals[species]);
+        string cure = IsClipped(species) ? ", so the result depends on dt." : ". Check the result with a smaller dt.";
+        yield return Tally($"{name} was cut off at zero", counts.Cut, siteSteps, "The cut adds mass" + cure);
+        yield return Tally($"The variance of {name} was negative", counts.NegativeVariance, siteSteps, "It was taken as zero.");
+        yield return Tally($"A step of {name} was found unstable", counts.Unstable, counts.Checked, "Use a smaller dt.");
         if (state.Fields[species].Ground > 0)
         {
-            long sites = (long)setup.Space.Sites - Math.Min(setup.Space.Sites, state.Region.Sites.Length * Sampling.PackBuffer.Lanes);
-            yield return new(Invariant($"On empty ground, {name} ended held at its steady value, to a relative {EmptyGround.Tolerance:0e0},"), sites, setup.Space.Sites);
+            long all = Math.Max(siteSteps, (long)(Math.Round(time / setup.Integration.Dt) * setup.Space.Sites));
+            string what = Invariant($"{name} was held at its steady value, to a relative {EmptyGround.Tolerance:0e0},");
+            yield return new(what, all - siteSteps, all);
         }
 
-        static Tally Tally(string what, long count, long chances, string warning) => new(what, count, chances, count > Frequent * chances ? warning : null);
+        static Tally Tally(string what, long count, long chances, string warning) =>
+            new(what, count, chances, count > Frequent * chances ? warning : null);
     }
 
     [MethodImpl(Inline)]
@@ -106,9 +109,11 @@ internal sealed class Watchdog(Setup setup, LangevinEquation equation, FieldStat
     private double[] DensitiesBeforeOverflow(int species) =>
         DensitiesAt(Positions().First(position => !(state.Fields[species].Next.Values[position] <= Ceiling)));
 
-    private double[] DensitiesAtPeak(int species) => DensitiesAt(Positions().MaxBy(position => state.Fields[species].Now.Values[position]));
+    private double[] DensitiesAtPeak(int species) =>
+        DensitiesAt(Positions().MaxBy(position => state.Fields[species].Now.Values[position]));
 
-    private IEnumerable<int> Positions() => Enumerable.Range(0, setup.Space.Sites).Select(state.Lattice.PositionOf);
+    private IEnumerable<int> Positions() =>
+        state.Region.Sites.ToArray().SelectMany(site => Enumerable.Range(site, byte.PopCount(state.Lattice.SiteBits(site))));
 
     private double[] DensitiesAt(int position) => [.. state.Fields.Select(field => field.Now.Values[position])];
 
@@ -117,14 +122,21 @@ internal sealed class Watchdog(Setup setup, LangevinEquation equation, FieldStat
     {
         var flow = new UniformFlow([.. equation.Drifts.Select(drift => drift.Guarded())], setup.Space.Dimensions);
         var (name, at) = (setup.Model.Species[species].Name, flow.At(densities));
-        string where = string.Join(", ", densities.Select((density, index) => Invariant($"{setup.Model.Species[index].Name} = {density:G4}")));
-        if (double.IsNaN(equation.Drifts[species].Guarded().Evaluate(at) + equation.Variances[species].Guarded().Evaluate(at)))
-            throw new RunFailedException(Invariant($"At t = {time:G6} the drift or the variance of {name} is not a number where {where}. Check its formula."));
+        string where = string.Join(", ", setup.Model.Species.Zip(densities, (one, rho) => Invariant($"{one.Name} = {rho:G4}")));
+        if (double.IsNaN((equation.Drifts[species] + equation.Variances[species]).Guarded().Evaluate(at)))
+        {
+            throw new RunFailedException(Invariant(
+                $"At t = {time:G6} the drift or the variance of {name} is not a number where {where}. Check its formula."));
+        }
         if (densities.Max() > state.LargestStart && flow.SteadyStateFrom(densities) is null)
             return false;
+
+        // A limit far below dt comes from densities that the instability has already spoilt.
         double limit = Stability.LimitAt(setup, state.Fields.Select(field => field.Terms), at), dt = setup.Integration.Dt;
+        bool isTelling = limit < dt && limit > 1e-4 * dt;
         throw new RunFailedException(
-            Invariant($"The integration of {name} became numerically unstable at t = {time:G6}: dt = {dt:G6} is too long for the reactions where {where}. ")
-            + (limit < dt && limit > 1e-4 * dt ? Invariant($"Use a dt below {Stability.RoundedDown(limit):G3}.") : "Use a smaller dt."));
+            Invariant($"The integration of {name} became numerically unstable at t = {time:G6}: ")
+            + Invariant($"dt = {dt:G6} is too long for the reactions where {where}. ")
+            + (isTelling ? Invariant($"Use a dt below {Stability.RoundedDown(limit):G3}.") : "Use a smaller dt."));
     }
 }

@@ -39,7 +39,9 @@ internal sealed class LaneList(int capacity)
         Count = (int)count;
     }
 
-    /// <summary>Turns a choice among the lanes that <paramref name="outer"/> packed into a choice among the original lanes.</summary>
+    /// <summary>
+    /// Turns a choice among the lanes that <paramref name="outer"/> packed into a choice among the original lanes.
+    /// </summary>
     [MethodImpl(Hot)]
     public void ChooseAmong(LaneList outer)
     {
@@ -49,7 +51,9 @@ internal sealed class LaneList(int capacity)
             lane = outer.lanes[lane];
     }
 
-    /// <summary>Moves the chosen lanes to the front of <paramref name="packed"/>, and fills its last pack with the last of them.</summary>
+    /// <summary>
+    /// Moves the chosen lanes to the front of <paramref name="packed"/>, and fills its last pack with the last of them.
+    /// </summary>
     [MethodImpl(Hot)]
     public void Gather(PackBuffer spread, PackBuffer packed)
     {

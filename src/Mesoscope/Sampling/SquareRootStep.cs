@@ -53,7 +53,8 @@ internal sealed class SquareRootStep(int capacity)
         {
             // E = −ln U is at least 1 − U, which settles most empty and nearly empty sites.
             Pack mean = rho[i] *= growth, scale = variance[i] *= halfSpan, uniform = u[i] = uniforms.Next(i);
-            alive += BitOperations.PopCount(marks[i] = (byte)~Bits(Vector512.GreaterThanOrEqual(scale * (Pack.One - uniform), mean)));
+            Pack dies = Vector512.GreaterThanOrEqual(scale * (Pack.One - uniform), mean);
+            alive += BitOperations.PopCount(marks[i] = (byte)~Bits(dies));
         }
         uniforms.Finish();
         if (alive > packs * 4)
@@ -100,7 +101,8 @@ internal sealed class SquareRootStep(int capacity)
     [MethodImpl(Inline)]
     private static Pack Exponentials(Pack x, out Pack relative)
     {
-        Pack bounded = Vector512.ConditionalSelect(Vector512.GreaterThan(Vector512.Abs(x), All(Depth)), (x & All(-0.0)) | All(Depth), x);
+        Pack bounded =
+            Vector512.ConditionalSelect(Vector512.GreaterThan(Vector512.Abs(x), All(Depth)), (x & All(-0.0)) | All(Depth), x);
         Pack exp = ExpInRange(bounded, out Pack slope);
         relative = Vector512.ConditionalSelect(Vector512.LessThan(Vector512.Abs(x), All(0.34)), slope, (exp - Pack.One) / x);
         return exp;

@@ -36,7 +36,8 @@ internal static class VectorMath
 
     /// <summary>The top 52 of 64 random bits as a uniform number strictly between 0 and 1.</summary>
     [MethodImpl(Inline)]
-    public static Pack Uniform(Vector512<ulong> bits) => ((bits >>> 12) | Vector512.Create(OneBits)).AsDouble() - All(1 - 0.5 / TwoTo52);
+    public static Pack Uniform(Vector512<ulong> bits) =>
+        ((bits >>> 12) | Vector512.Create(OneBits)).AsDouble() - All(1 - 0.5 / TwoTo52);
 
     /// <summary>ln x for positive normal x. With x = 2ⁿ m and s = (m − 1)/(m + 1), it is n ln 2 + 2 artanh s.</summary>
     [MethodImpl(Inline)]
@@ -54,7 +55,9 @@ internal static class VectorMath
     /// <summary>eˣ, which is 0 below x = −708, where it would be denormal, and infinite above 709.</summary>
     [MethodImpl(Inline)]
     public static Pack Exp(Pack x) => Vector512.ConditionalSelect(
-        Vector512.GreaterThan(x, All(709)), All(double.PositiveInfinity), Vector512.AndNot(ExpInRange(x, out _), Vector512.LessThan(x, All(-708))));
+        Vector512.GreaterThan(x, All(709)),
+        All(double.PositiveInfinity),
+        Vector512.AndNot(ExpInRange(x, out _), Vector512.LessThan(x, All(-708))));
 
     /// <summary>eˣ = 2ⁿ eʳ for |x| ≤ 708. <paramref name="slope"/> is (eʳ − 1)/r, and r = x where |x| &lt; ½ ln 2.</summary>
     [MethodImpl(Inline)]
@@ -64,7 +67,8 @@ internal static class VectorMath
         Pack rounded = Fma(x, All(1 / Ln2), All(Rounder)), n = rounded - All(Rounder);
         Pack r = Fma(n, All(-Ln2Remainder), Fma(n, All(-Ln2), x));
         Pack r2 = r * r, r4 = r2 * r2;
-        Pack high = Fma(r2, Line(r, 2.4801521302241082e-05, 2.7557268464831627e-06), Line(r, 0.001388888891720967, 0.00019841269863050506));
+        Pack high = Fma(
+            r2, Line(r, 2.4801521302241082e-05, 2.7557268464831627e-06), Line(r, 0.001388888891720967, 0.00019841269863050506));
         Pack low = Fma(r2, Line(r, 0.041666666666624136, 0.008333333333330063), Line(r, 0.5000000000000001, 0.16666666666666669));
         slope = Fma(r, Fma(r4, Fma(r4, Line(r, 2.7620085455018414e-07, 2.510038319586702e-08), high), low), Pack.One);
         return Fma(r, slope, Pack.One) * (rounded.AsUInt64() << 52).AsDouble();
@@ -75,7 +79,8 @@ internal static class VectorMath
     public static Pack SinPi(Pack x)
     {
         Pack z = x * x, z2 = z * z;
-        Pack high = Fma(z2, Line(z, 0.0004659870158043378, -2.113362735205297e-05), Line(z, 0.08214587881631043, -0.0073703643265304155));
+        Pack high =
+            Fma(z2, Line(z, 0.0004659870158043378, -2.113362735205297e-05), Line(z, 0.08214587881631043, -0.0073703643265304155));
         Pack low = Fma(z2, Line(z, 2.5501640398618677, -0.599264528825224), Line(z, 3.1415926535897927, -5.1677127800497855));
         return x * Fma(z2 * z2, high, low);
     }

@@ -19,8 +19,6 @@ internal sealed class VectorRandom
     [MethodImpl(Hot)]
     public void Reseed(ulong seed) => Generator = new(seed);
 
-    public void FillBits(Span<ulong> bits) => FillBits(Whole(MemoryMarshal.Cast<ulong, double>(bits)));
-
     /// <inheritdoc cref="FillUniform(Span{Pack})"/>
     public void FillUniform(Span<double> values) => FillUniform(Whole(values));
 

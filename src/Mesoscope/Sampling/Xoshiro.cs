@@ -8,7 +8,9 @@ using Words = System.Runtime.Intrinsics.Vector512<ulong>;
 
 namespace Mesoscope.Sampling;
 
-/// <summary>The generator of a <see cref="VectorRandom"/>. A hot loop takes a copy, which stays in registers, and puts it back.</summary>
+/// <summary>
+/// The generator of a <see cref="VectorRandom"/>. A hot loop takes a copy, which stays in registers, and puts it back.
+/// </summary>
 internal struct Xoshiro
 {
     private const ulong Golden = 0x9E3779B97F4A7C15;
@@ -17,7 +19,8 @@ internal struct Xoshiro
     [MethodImpl(Inline)]
     public Xoshiro(ulong seed)
     {
-        Words counter = Vector512.CreateSequence(RandomStream.Derive(seed, 0), Golden), stride = Vector512.Create(unchecked(8 * Golden));
+        Words counter = Vector512.CreateSequence(RandomStream.Derive(seed, 0), Golden);
+        Words stride = Vector512.Create(unchecked(8 * Golden));
         s0 = Mix(counter);
         s1 = Mix(counter += stride);
         s2 = Mix(counter += stride);

@@ -22,7 +22,8 @@ internal sealed class ConvolutionTests
     public void ACellWeighsAsMuchAsItOverlapsTheDisc()
     {
         // The unit circle cuts the corner cell [½, 1½]² at 30° and 60°.
-        Assert.That(KernelWeights.Of(Kernel.TopHat(1), new(2, 8, 8))[1, 1, 0], Is.EqualTo(Math.PI / 12 - (Math.Sqrt(3) - 1) / 4).Within(1e-12));
+        Assert.That(KernelWeights.Of(Kernel.TopHat(1), new(2, 8, 8))[1, 1, 0], Is.EqualTo(Math.PI / 12 - (Math.Sqrt(3) - 1) / 4)
+            .Within(1e-12));
     }
 
     [Test]
@@ -61,11 +62,14 @@ internal sealed class ConvolutionTests
     private static double[] Convolve(Kernel kernel, Space space, double[] values, bool directly)
     {
         var lattice = new Lattice(space);
-        var (field, batch, convolution) = (lattice.NewBuffer(), new PackBuffer(lattice.Packs * PackBuffer.Lanes), new Convolution(kernel, lattice));
+        var (field, batch, convolution) =
+            (lattice.NewBuffer(), new PackBuffer(lattice.Packs * PackBuffer.Lanes), new Convolution(kernel, lattice));
         lattice.CopyIn(values, field);
         convolution.Prepare(field, directly ? 0 : int.MaxValue);
-        convolution.Read([.. lattice.RowStarts.ToArray().SelectMany(row => Enumerable.Range(0, lattice.PacksPerRow).Select(i => row + 8 * i))], batch);
-        return [.. Enumerable.Range(0, space.Sites).Select(site => batch.Values[site / lattice.Cells * 8 * lattice.PacksPerRow + site % lattice.Cells])];
+        convolution.Read([.. lattice.RowStarts.ToArray()
+            .SelectMany(row => Enumerable.Range(0, lattice.PacksPerRow).Select(i => row + 8 * i))], batch);
+        return [.. Enumerable.Range(0, space.Sites)
+            .Select(site => batch.Values[site / lattice.Cells * 8 * lattice.PacksPerRow + site % lattice.Cells])];
     }
 
     private static double[] PlainSum(KernelWeights weights, Space space, double[] field)
@@ -74,7 +78,8 @@ internal sealed class ConvolutionTests
         var sums = new double[space.Sites];
         for (int tap = 0; tap < offsets.Sites; tap++)
         {
-            int[] offset = [.. Enumerable.Range(0, 3).Select(axis => axis < space.Dimensions ? offsets.Index(tap, axis) - weights.Reach : 0)];
+            int[] offset = [.. Enumerable.Range(0, 3)
+                .Select(axis => axis < space.Dimensions ? offsets.Index(tap, axis) - weights.Reach : 0)];
             for (int site = 0; site < sums.Length; site++)
             {
                 var (other, inside) = (0, true);

@@ -8,21 +8,26 @@ namespace Mesoscope.Tests.Fields;
 internal sealed class DeterministicFieldTests
 {
     [Test]
-    public void TheSlowestModeOfABoxDecaysAtItsExactRate([Values(1, 2, 3)] int dimensions, [Values] Boundary boundary, [Values(8, 11)] int cells)
+    public void TheSlowestModeOfABoxDecaysAtItsExactRate(
+        [Values(1, 2, 3)] int dimensions, [Values] Boundary boundary, [Values(8, 11)] int cells)
     {
         Space space = Box(dimensions, cells, boundary);
-        double k = Math.PI * boundary switch { Boundary.Periodic => 2.0 / cells, Boundary.Reflecting => 1.0 / cells, _ => 1.0 / (cells + 1) };
+        double k = Math.PI
+            * boundary switch { Boundary.Periodic => 2.0 / cells, Boundary.Reflecting => 1.0 / cells, _ => 1.0 / (cells + 1) };
         double level = boundary == Boundary.Absorbing ? 0 : 1, decay = Math.Exp(-2 * 0.25 * dimensions * (1 - Math.Cos(k)) * 5);
         double Mode(int site) => Enumerable.Range(0, dimensions).Select(axis => space.Index(site, axis))
-            .Aggregate(1.0, (product, i) => product * (boundary == Boundary.Absorbing ? Math.Sin(k * (i + 1)) : Math.Cos(k * (i + 0.5))));
+            .Aggregate(1.0,
+            (product, i) => product * (boundary == Boundary.Absorbing ? Math.Sin(k * (i + 1)) : Math.Cos(k * (i + 0.5))));
 
-        double[] grid = TestModels.Field("0", "0", 0.25).In(space).From(site => level + Mode(site)).RunTo(5, Level.Deterministic).Grid();
+        double[] grid =
+            TestModels.Field("0", "0", 0.25).In(space).From(site => level + Mode(site)).RunTo(5, Level.Deterministic).Grid();
         Assert.That(grid, Is.EqualTo(grid.Select((_, site) => level + decay * Mode(site))).Within(1e-7));
     }
 
     [Test]
     public void HoppingAloneConservesTheTotal() =>
-        Gen.Select(Gen.Int[1, 3], Gen.Int[1, 20], Gen.Bool, Gen.Int[-3, 1].Select(halves => halves / 2.0), Gen.Enum<Integrator>()).Holds(
+        Gen.Select(Gen.Int[1, 3], Gen.Int[1, 20], Gen.Bool, Gen.Int[-3, 1].Select(halves => halves / 2.0), Gen.Enum<Integrator>())
+            .Holds(
             drawn =>
             {
                 var (dimensions, cells, periodic, velocity, integrator) = drawn;
@@ -39,7 +44,8 @@ internal sealed class DeterministicFieldTests
         Space space = Box(2, 80);
         double[] grid = Flowing(velocity).In(space).Seeded(1).RunTo(4, Level.Deterministic).Grid();
         Assert.That(grid.Select((mass, site) => mass * (space.Index(site, 0) - 40)).Sum(), Is.EqualTo(4 * velocity).Within(1e-8));
-        Assert.That(grid.Select((mass, site) => mass * (space.Index(site, 1) - 40)).Sum(), Is.EqualTo(-2 * velocity).Within(1e-8));
+        Assert.That(grid.Select((mass, site) => mass * (space.Index(site, 1) - 40)).Sum(), Is.EqualTo(-2 * velocity)
+            .Within(1e-8));
     }
 
     [TestCase(Integrator.Euler, 1)]
@@ -47,7 +53,8 @@ internal sealed class DeterministicFieldTests
     public void AnIntegratorHasItsOrder(Integrator integrator, int order)
     {
         double Error(double dt) =>
-            TestModels.Field("rho - rho^2", "0", initial: 0.1).In(Space.WellMixed, new(dt, Integrator: integrator)).RunTo(1).MeanDensity(0)
+            TestModels.Field("rho - rho^2", "0", initial: 0.1).In(Space.WellMixed, new(dt, Integrator: integrator)).RunTo(1)
+                .MeanDensity(0)
             - 1 / (1 + 9 / Math.E);
 
         Assert.That(Math.Log2(Error(0.05) / Error(0.025)), Is.EqualTo(order).Within(0.1));

@@ -9,19 +9,23 @@ internal sealed class EmptyGroundTests
 {
     [Test]
     public void SkippingEmptyGroundChangesNothing() =>
-        Gen.Select(Gen.Int[1, 3], Gen.Double[0.5, 1], Gen.Enum<Boundary>(), Gen.Enum<Integrator>(), Gen.Int[0, 7], Gen.Bool).Holds(
+        Gen.Select(Gen.Int[1, 3], Gen.Double[0.5, 1], Gen.Enum<Boundary>(), Gen.Enum<Integrator>(), Gen.Int[0, 7], Gen.Bool)
+            .Holds(
             drawn =>
             {
                 var (dimensions, size, boundary, integrator, corner, disperses) = drawn;
                 Space space = Box(dimensions, (int)(size * dimensions switch { 1 => 1500, 2 => 150, _ => 44 }), boundary);
-                int site = Enumerable.Range(0, dimensions).Sum(axis => (corner >> axis) % 2 * (space.Cells - 2) * space.Stride(axis));
+                int site =
+                    Enumerable.Range(0, dimensions).Sum(axis => (corner >> axis) % 2 * (space.Cells - 2) * space.Stride(axis));
                 string drift = disperses ? "0.1 * neighbours(rho, 2.2) - rho^2" : "rho - rho * neighbours(rho, 1.2)";
-                ISimulation Run(string source) => TestModels.Field(drift + source, "0", 0.25).In(space, new(0.1, Integrator: integrator))
+                ISimulation Run(string source) =>
+                    TestModels.Field(drift + source, "0", 0.25).In(space, new(0.1, Integrator: integrator))
                     .From(other => other == site ? 1 : 0).RunTo(0.3, Level.Deterministic);
 
                 // A source, however small, leaves no empty ground.
                 ISimulation skipping = Run(""), plain = Run(" + 1e-200");
-                Assert.That(skipping.Grid().Zip(plain.Grid(), (a, b) => Math.Abs(a - b) / (b + 1e-100)).Max(), Is.LessThan(1e-12));
+                var errors = skipping.Grid().Zip(plain.Grid(), (a, b) => Math.Abs(a - b) / (b + 1e-100));
+                Assert.That(errors.Max(), Is.LessThan(1e-12));
                 Assert.That(skipping.Work, Is.LessThanOrEqualTo(plain.Work));
             },
             count: 30);
@@ -57,16 +61,21 @@ internal sealed class EmptyGroundTests
         Assert.That(masses.Average(), Is.EqualTo(2).Within(4 * Error(masses)));
         Assert.That(spreads.Average(), Is.EqualTo(2 * hops).Within(4 * Error(spreads)));
 
-        static double Error(double[] values) => MathNet.Numerics.Statistics.Statistics.StandardDeviation(values) / Math.Sqrt(Runs);
+        static double Error(double[] values) =>
+            MathNet.Numerics.Statistics.Statistics.StandardDeviation(values) / Math.Sqrt(Runs);
     }
 
     [Test]
     public void WaterFarFromPlantsIsSkippedWithinItsTolerance()
     {
         Setup setup = Shnerb().In(Box(2, 200)).Seeded(1);
-        setup = setup with { Model = setup.Model with { Species = setup.Model.Species.SetItem(0, setup.Model.Species[0] with { Diffusion = 0 }) } };
-        Model unskippable = setup.Model with { Species = setup.Model.Species.SetItem(1, setup.Model.Species[1] with { HasSource = false }) };
-        ISimulation skipping = setup.RunTo(10, Level.Deterministic), plain = (setup with { Model = unskippable }).RunTo(10, Level.Deterministic);
+        var (plants, water) = (setup.Model.Species[0] with { Diffusion = 0 }, setup.Model.Species[1]);
+        ISimulation Run(bool hasSource) =>
+            (setup with { Model = setup.Model with { Species = [plants, water with { HasSource = hasSource }] } })
+            .RunTo(10, Level.Deterministic);
+
+        // Water that is not known as a source spoils the empty ground.
+        ISimulation skipping = Run(true), plain = Run(false);
         Assert.That(skipping.Grid(1), Is.EqualTo(plain.Grid(1)).Within(1e-12));
         Assert.That(skipping.MeanDensity(1), Is.EqualTo(plain.MeanDensity(1)).Within(1e-12));
         Assert.That(skipping.Work, Is.LessThan(plain.Work / 10));
@@ -85,7 +94,8 @@ internal sealed class EmptyGroundTests
     public void OccupancyCountsTheSitesAboveTheThresholdAndSeesTheEdge()
     {
         var space = new Space(2, 22, 11);
-        Occupancy Of(params int[] sites) => Shnerb().In(space).From(site => sites.Contains(site) ? 0.3 : 0.2).RunTo(0).Occupancy(1);
+        Occupancy Of(params int[] sites) =>
+            Shnerb().In(space).From(site => sites.Contains(site) ? 0.3 : 0.2).RunTo(0).Occupancy(1);
         Assert.That(Of(5 + 11 * 5, 9 + 11 * 2), Is.EqualTo(new Occupancy(2, 100, false)));
         Assert.That(Of(10 + 11 * 5), Is.EqualTo(new Occupancy(1, 100, true)));
         Assert.That(Of(5).TouchesEdge);

@@ -46,7 +46,8 @@ internal sealed class NoisyFieldTests
         for (int mode = 1; mode < power.Length; mode++)
         {
             // The power of a mode is exponentially distributed, and a first-order scheme is off by up to Γ dt.
-            double gamma = 2 * D * (1 - Math.Cos(2 * Math.PI * mode / Cells)), exact = Lambda / gamma * (1 - Math.Exp(-2 * gamma * Time));
+            double gamma = 2 * D * (1 - Math.Cos(2 * Math.PI * mode / Cells));
+            double exact = Lambda / gamma * (1 - Math.Exp(-2 * gamma * Time));
             Assert.That(power[mode], Is.EqualTo(exact).Within(exact * (4 / Math.Sqrt(Runs) + 0.01 * gamma)));
         }
     }
@@ -58,7 +59,8 @@ internal sealed class NoisyFieldTests
     {
         // Vanishing noise leaves the error of the splitting alone.
         double Error(double dt) =>
-            TestModels.Field("rho - rho^2", "1e-30 * rho", initial: 0.1).In(Space.WellMixed, new(dt, scheme)).RunTo(2).MeanDensity(0)
+            TestModels.Field("rho - rho^2", "1e-30 * rho", initial: 0.1).In(Space.WellMixed, new(dt, scheme)).RunTo(2)
+                .MeanDensity(0)
             - 1 / (1 + 9 * Math.Exp(-2));
 
         Assert.That(Math.Log2(Error(0.1) / Error(0.05)), Is.EqualTo(order).Within(0.1));
@@ -95,7 +97,8 @@ internal sealed class NoisyFieldTests
     [Test]
     public void AVarianceMayDependOnAnotherField([Values] Scheme scheme)
     {
-        var model = Pair(new("rho") { Drift = "0", Variance = "rho * phi", Initial = 1 }, new("phi") { Drift = "0", Variance = "0", Initial = 3 });
+        var model = Pair(new("rho") { Drift = "0", Variance = "rho * phi", Initial = 1 },
+            new("phi") { Drift = "0", Variance = "0", Initial = 3 });
         Laws.AssertFollows(model.In(Replicas, new(0.1, scheme)).RunTo(1).Grid(), x => Laws.PoissonGamma(0, 1 / 1.5, x / 1.5));
     }
 
@@ -105,7 +108,8 @@ internal sealed class NoisyFieldTests
         var run = TestModels.Field("0", "10 * rho^2").In(Replicas, new(0.1, scheme) { Clipped = [0] }).RunTo(0.1);
         double[] grid = run.Grid();
         Laws.AssertFollows(grid, x => Normal.CDF(1, 1, x));
-        Assert.That(run.Tally("cut off"), Has.Property("Count").EqualTo(grid.Count(x => x == 0)).And.Property("Chances").EqualTo(grid.Length));
+        Assert.That(run.Tally("cut off"), Has.Property("Count").EqualTo(grid.Count(x => x == 0)).And.Property("Chances")
+            .EqualTo(grid.Length));
     }
 
     [Test]
@@ -118,14 +122,16 @@ internal sealed class NoisyFieldTests
     [Test]
     public void ANegativeVarianceIsTakenAsZeroAndTallied([Values] Scheme scheme)
     {
-        var model = Pair(new("rho") { Drift = "0", Variance = "rho * (1 - phi)", Initial = 1 }, new("phi") { Drift = "0", Variance = "0", Initial = 3 });
+        var model = Pair(new("rho") { Drift = "0", Variance = "rho * (1 - phi)", Initial = 1 },
+            new("phi") { Drift = "0", Variance = "0", Initial = 3 });
         var run = model.In(Box(1, 5), new(0.1, scheme)).RunTo(1);
         Assert.That(run.MeanDensity(0), Is.EqualTo(1).Within(1e-14));
         Assert.That(run.Tally("variance of rho").Count, Is.EqualTo(50));
     }
 
     [Test]
-    public void AVarianceThatIsNotProportionalToItsFieldIsRefusedByName([Values("rho^2", "rho * (1 - rho)", "1", "sqrt(rho)")] string variance) =>
+    public void AVarianceThatIsNotProportionalToItsFieldIsRefusedByName(
+        [Values("rho^2", "rho * (1 - rho)", "1", "sqrt(rho)")] string variance) =>
         Assert.That(
             () => TestModels.Field("0", variance).In(Space.WellMixed).RunTo(1),
             Throws.TypeOf<InputException>().With.Message.Contains("variance of rho").And.Message.Contains("clipped"));

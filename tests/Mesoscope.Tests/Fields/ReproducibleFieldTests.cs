@@ -12,7 +12,8 @@ internal sealed class ReproducibleFieldTests
     {
         ["strang"] = DirectedPercolation().In(Box(2, 150)),
         ["euler"] = DirectedPercolation().In(Box(3, 27, Boundary.Absorbing), new(0.1, Scheme.PechenikLevine, Integrator.Euler)),
-        ["clipped"] = LevinSegel().In(Box(2, 141, Boundary.Reflecting), new(0.1, Scheme.Dornic, Integrator.Euler) { Clipped = [1] }),
+        ["clipped"] =
+            LevinSegel().In(Box(2, 141, Boundary.Reflecting), new(0.1, Scheme.Dornic, Integrator.Euler) { Clipped = [1] }),
         ["coupled"] = LevinSegel().In(Box(1, 20_001)),
         ["seed"] = Shnerb(1).In(Box(2, 99), new(0.1, Scheme.Dornic)).Seeded(5),
         ["bugs"] = TestModels.Bugs().In(new(2, 1.8, 144)),
@@ -60,7 +61,8 @@ internal sealed class ReproducibleFieldTests
     [TestCase("clipped", "3891BACC66DF485C")]
     [TestCase("seed", "D1C194AA7C6B6A3D")]
     [TestCase("formula", "95959C36D8BC7FC0")]
-    public void TheWidthOfTheVectorsChangesNoBit(string name, string hash) => Assert.That(Fingerprint(Setups[name].RunTo(3)), Is.EqualTo(hash));
+    public void TheWidthOfTheVectorsChangesNoBit(string name, string hash) =>
+        Assert.That(Fingerprint(Setups[name].RunTo(3)), Is.EqualTo(hash));
 
     [TestCaseSource(nameof(Names))]
     public void StepsAllocateNothing(string name)
@@ -93,7 +95,8 @@ internal sealed class ReproducibleFieldTests
     {
         var run = Setups["formula"].RunTo(1);
         byte[] saved = Saved(run);
-        Assert.That(() => Setups["strang"].RunTo(0).Restore(new BinaryReader(new MemoryStream(saved))), Throws.TypeOf<InvalidDataException>());
+        var other = Setups["strang"].RunTo(0);
+        Assert.That(() => other.Restore(new BinaryReader(new MemoryStream(saved))), Throws.TypeOf<InvalidDataException>());
         Assert.That(() => run.Restore(new BinaryReader(new MemoryStream(saved[..^1]))), Throws.TypeOf<EndOfStreamException>());
     }
 

@@ -15,7 +15,8 @@ internal sealed class VectorProgramTests
     {
         Formula formula = TestModels.Field(text, "0").Species[0].Drift!.Fold();
         PackBuffer field = new(40), batch = new(16);
-        var program = new VectorProgram((Operand.InBatch(batch), new StepLength() * formula.Substitute(_ => Operand.OnLattice(field, 1))));
+        var program =
+            new VectorProgram((Operand.InBatch(batch), new StepLength() * formula.Substitute(_ => Operand.OnLattice(field, 1))));
         Gen.Double[0.01, 5].Array[40].Holds(
             values =>
             {

@@ -23,7 +23,8 @@ internal sealed class SquareRootStepTests
     }
 
     [Test]
-    public void ATinyDensitySurvivesWithTheProbabilityM([Values(1e-300, 1e-20, 1e-4)] double m, [Values(null, 0.0)] double? source)
+    public void ATinyDensitySurvivesWithTheProbabilityM(
+        [Values(1e-300, 1e-20, 1e-4)] double m, [Values(null, 0.0)] double? source)
     {
         double[] draws = Draw(m * Scale(2, 0), source, 0, 2, batches: 1000);
         Assert.That(draws.Count(x => x != 0), Is.EqualTo(m * draws.Length).Within(4 * Math.Sqrt(m * draws.Length)));

@@ -62,14 +62,14 @@ internal sealed class VectorRandomTests
     public void ARestoredStreamGoesOnWithTheSameBits()
     {
         VectorRandom original = new(3), copy = new(4);
-        ulong[] expected = new ulong[16], actual = new ulong[16];
-        original.FillBits(expected);
+        double[] expected = new double[16], actual = new double[16];
+        original.FillUniform(expected);
         using var stream = new MemoryStream();
         original.Save(new BinaryWriter(stream));
         stream.Position = 0;
         copy.Restore(new BinaryReader(stream));
-        original.FillBits(expected);
-        copy.FillBits(actual);
+        original.FillUniform(expected);
+        copy.FillUniform(actual);
         Assert.That(actual, Is.EqualTo(expected));
     }
 

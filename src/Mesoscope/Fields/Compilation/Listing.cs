@@ -44,8 +44,8 @@ internal sealed class Listing
             StepLength => Add(new(Code.Constant, 0)),
             Constant constant => Number(constant.Value),
             Parameter parameter => Number(parameter.Value),
-            Operand operand =>
-                Add(new(operand.IsOnLattice ? Code.LoadFromLattice : Code.LoadFromBatch, IndexOf(operand.Buffer), 0, operand.Offset)),
+            Operand { IsOnLattice: true } operand => Add(new(Code.LoadFromLattice, IndexOf(operand.Buffer), 0, operand.Offset)),
+            Operand operand => Add(new(Code.LoadFromBatch, IndexOf(operand.Buffer), 0, operand.Offset)),
             Binary { Operator: Operator.Add or Operator.Subtract, Right: Constant { Value: 0 } } sum => Lower(sum.Left),
             Binary { Operator: Operator.Add, Left: Constant { Value: 0 } } sum => Lower(sum.Right),
             Binary { Operator: Operator.Power, Right: Constant exponent } power => Lower(Power(power.Left, exponent.Value)),

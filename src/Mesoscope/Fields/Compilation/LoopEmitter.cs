@@ -7,10 +7,14 @@ using Mesoscope.Sampling;
 
 namespace Mesoscope.Fields.Compilation;
 
-/// <summary>Runs a listing for each of <paramref name="count"/> packs, at least one, that begin at <paramref name="sites"/>.</summary>
+/// <summary>
+/// Runs a listing for each of <paramref name="count"/> packs, at least one, that begin at <paramref name="sites"/>.
+/// </summary>
 internal delegate void Loop(in PackBuffer buffers, in double constants, in int sites, int count);
 
-/// <summary>Writes a <see cref="Loop"/> in the processor's own vectors, so that the values stay in registers at any width.</summary>
+/// <summary>
+/// Writes a <see cref="Loop"/> in the processor's own vectors, so that the values stay in registers at any width.
+/// </summary>
 internal sealed class LoopEmitter
 {
     private const int PackBytes = PackBuffer.Lanes * sizeof(double);
@@ -33,7 +37,8 @@ internal sealed class LoopEmitter
     public static Loop Emit(Listing listing)
     {
         // The unused first argument makes the delegate a closed one, which is called without a shuffling stub.
-        Type[] arguments = [typeof(object), .. typeof(Loop).GetMethod(nameof(Loop.Invoke))!.GetParameters().Select(one => one.ParameterType)];
+        Type[] arguments =
+            [typeof(object), .. typeof(Loop).GetMethod(nameof(Loop.Invoke))!.GetParameters().Select(one => one.ParameterType)];
         var method = new DynamicMethod("VectorProgram", null, arguments, typeof(LoopEmitter), skipVisibility: true);
         new LoopEmitter(method.GetILGenerator(), listing).Write(listing.Instructions);
         return method.CreateDelegate<Loop>(null);
@@ -137,7 +142,8 @@ internal sealed class LoopEmitter
         il.Emit(OpCodes.Ldc_I4, constant * sizeof(double));
         il.Emit(OpCodes.Add);
         il.Emit(OpCodes.Ldind_R8);
-        il.Emit(OpCodes.Call, IsWide ? new Func<double, Pack>(Vector512.Create).Method : new Func<double, Vector<double>>(Vector.Create).Method);
+        Delegate create = IsWide ? new Func<double, Pack>(Vector512.Create) : new Func<double, Vector<double>>(Vector.Create);
+        il.Emit(OpCodes.Call, create.Method);
         il.Emit(OpCodes.Stloc, local);
     }
 

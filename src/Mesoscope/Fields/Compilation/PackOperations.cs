@@ -41,7 +41,8 @@ internal static class PackOperations
     private static Pack Logarithm(Pack x)
     {
         Pack positive = Vector512.GreaterThan(x, Pack.Zero) & Vector512.LessThan(x, All(double.PositiveInfinity));
-        Pack otherwise = Vector512.ConditionalSelect(Vector512.Equals(x, Pack.Zero), All(double.NegativeInfinity), Vector512.Sqrt(x));
+        Pack otherwise =
+            Vector512.ConditionalSelect(Vector512.Equals(x, Pack.Zero), All(double.NegativeInfinity), Vector512.Sqrt(x));
         return Vector512.ConditionalSelect(positive, Log(x), otherwise);
     }
 

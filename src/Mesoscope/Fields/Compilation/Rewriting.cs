@@ -30,8 +30,11 @@ internal static class Rewriting
         Unary { Function: Function.Sqrt } root => root with { Operand = Guard(root.Operand, least ?? 0) },
         Unary unary => unary with { Operand = Guard(unary.Operand, least) },
         Binary { Operator: Operator.Divide } ratio => Guard(ratio.Left, least) / Guard(ratio.Right, Trace),
-        Binary { Operator: Operator.Power } power =>
-            power with { Left = Guard(power.Left, power.Right is Constant { Value: < 0 } ? Trace : least ?? 0), Right = Guard(power.Right, least) },
+        Binary { Operator: Operator.Power } power => power with
+        {
+            Left = Guard(power.Left, power.Right is Constant { Value: < 0 } ? Trace : least ?? 0),
+            Right = Guard(power.Right, least),
+        },
         Binary binary => new Binary(binary.Operator, Guard(binary.Left, least), Guard(binary.Right, least)),
         _ => formula,
     };

@@ -27,7 +27,9 @@ internal sealed class VectorProgram
         (buffers, constants) = ([.. listing.Buffers], [.. listing.Constants]);
     }
 
-    /// <summary>Makes the assignments for a batch. No index is checked: every buffer must hold what is read and written.</summary>
+    /// <summary>
+    /// Makes the assignments for a batch. No index is checked: every buffer must hold what is read and written.
+    /// </summary>
     /// <param name="sites">Where each pack of the batch begins on the lattice.</param>
     /// <param name="step">The value of <see cref="StepLength"/>.</param>
     [MethodImpl(VectorMath.Inline)]

@@ -15,7 +15,8 @@ internal sealed class Hartley(int length)
     public const int Width = 2 * PackBuffer.Lanes;
 
     private readonly PackBuffer spare = new(length * Width);
-    private readonly (double Sin, double Cos)[] turns = [.. Enumerable.Range(0, length).Select(k => double.SinCosPi(-2.0 * k / length))];
+    private readonly (double Sin, double Cos)[] turns =
+        [.. Enumerable.Range(0, length).Select(k => double.SinCosPi(-2.0 * k / length))];
 
     /// <summary>The lines: value x of line l is at x · <see cref="Width"/> + l.</summary>
     public PackBuffer Lines { get; } = new(length * Width);
@@ -93,11 +94,13 @@ internal sealed class Hartley(int length)
             for (int q = 0; q < stride; q++)
             {
                 int a = 2 * (q + sp), b = a + 2 * part, c = b + 2 * part, d = c + 2 * part, to = 2 * (q + 4 * sp);
-                Pack evenReal = x[a] + x[c], evenImaginary = x[a + 1] + x[c + 1], oddReal = x[b] + x[d], oddImaginary = x[b + 1] + x[d + 1];
+                Pack evenReal = x[a] + x[c], evenImaginary = x[a + 1] + x[c + 1];
+                Pack oddReal = x[b] + x[d], oddImaginary = x[b + 1] + x[d + 1];
                 y[to] = evenReal + oddReal;
                 y[to + 1] = evenImaginary + oddImaginary;
                 StoreTurned(ref y[to + 4 * stride], evenReal - oddReal, evenImaginary - oddImaginary, turns[2 * sp]);
-                Pack real = x[a] - x[c], imaginary = x[a + 1] - x[c + 1], crossReal = x[b + 1] - x[d + 1], crossImaginary = x[d] - x[b];
+                Pack real = x[a] - x[c], imaginary = x[a + 1] - x[c + 1];
+                Pack crossReal = x[b + 1] - x[d + 1], crossImaginary = x[d] - x[b];
                 StoreTurned(ref y[to + 2 * stride], real + crossReal, imaginary + crossImaginary, turns[sp]);
                 StoreTurned(ref y[to + 6 * stride], real - crossReal, imaginary - crossImaginary, turns[3 * sp]);
             }

@@ -23,7 +23,8 @@ internal sealed class KernelWeights
         this.kernel = kernel;
         Reach = ReachInCells(kernel, space);
         var corner = new Space(space.Dimensions, 1, Reach + 1);
-        double height = kernel.Height(space.Dimensions), edge = space.Boundary == Boundary.Periodic ? space.Length / 2 : space.Length;
+        double height = kernel.Height(space.Dimensions);
+        double edge = space.Boundary == Boundary.Periodic ? space.Length / 2 : space.Length;
         weights = new double[corner.Sites];
         var cell = new (double From, double To)[space.Dimensions];
         for (int site = 0; site < weights.Length; site++)
@@ -54,7 +55,8 @@ internal sealed class KernelWeights
 
     public static int ReachInCells(Kernel kernel, Space space) => space.Dimensions == 0
         ? 0
-        : (int)Math.Clamp(Math.Ceiling(kernel.Reach / space.Spacing - 0.5), 0, space.Boundary == Boundary.Periodic ? space.Cells / 2 : space.Cells - 1);
+        : (int)Math.Clamp(Math.Ceiling(kernel.Reach / space.Spacing - 0.5), 0,
+            space.Boundary == Boundary.Periodic ? space.Cells / 2 : space.Cells - 1);
 
     /// <summary>The integral of the profile over the part of a box in the positive octant that lies within a ball.</summary>
     private double Mass((double From, double To)[] box, double squaredRadius)
@@ -69,7 +71,8 @@ internal sealed class KernelWeights
             return Along(from, to);
 
         // The slices' mass is smooth between the points where the sphere passes a corner of the slice.
-        double[] kinks = [from, .. Corners(rest).Select(corner => Math.Sqrt(squaredRadius - corner)).Where(x => x > from && x < to).Order(), to];
+        double[] kinks = [from, .. Corners(rest).Select(corner => Math.Sqrt(squaredRadius - corner))
+            .Where(x => x > from && x < to).Order(), to];
         return kinks.Zip(kinks[1..], (a, b) => Integrate(x => kernel.Profile(x) * Mass(rest, squaredRadius - x * x), a, b)).Sum();
     }
 
@@ -88,7 +91,8 @@ internal sealed class KernelWeights
         : Corners(box[1..]).SelectMany(rest => new[] { rest + box[0].From * box[0].From, rest + box[0].To * box[0].To });
 
     /// <summary>Gauss–Legendre after x = a + (b − a)(3t² − 2t³), which smooths a square root at either end.</summary>
-    private static double Integrate(Func<double, double> function, double a, double b) => Enumerable.Range(0, Rule.Order).Sum(node =>
+    private static double Integrate(Func<double, double> function, double a, double b) =>
+        Enumerable.Range(0, Rule.Order).Sum(node =>
     {
         double t = Rule.GetAbscissa(node);
         return Rule.GetWeight(node) * 6 * t * (1 - t) * (b - a) * function(a + (b - a) * t * t * (3 - 2 * t));

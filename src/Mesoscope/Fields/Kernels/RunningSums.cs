@@ -34,12 +34,17 @@ internal sealed class RunningSums
         width = (Piece + 1) * Lanes + 2 * margin;
         positions = new int[width / Lanes];
         Gain[] gains = [.. Gains(weights, lattice.Dimensions)];
-        var rowAt = gains.Select(gain => (gain.Y, gain.Z)).Distinct().ToDictionary(at => at, at => new Row(at.Y, at.Z, NewPointer(), NewPointer()));
+        var rowAt = gains.Select(gain => (gain.Y, gain.Z)).Distinct()
+            .ToDictionary(at => at, at => new Row(at.Y, at.Z, NewPointer(), NewPointer()));
         int[] changes = [.. gains.Select(gain => gain.X).Distinct()];
         (rows, columns) = ([.. rowAt.Values], new(changes.Length * width));
-        acrossRows = RunningSum(gains.Select(gain => (Operand.InBatch(target) with { Offset = Column(gain.X) }, gain.Weight * rowAt[(gain.Y, gain.Z)].Pair)));
-        alongRow = RunningSum(Enumerable.Range(-changes[0], 2 * changes[0] + 1)
-            .Select(x => (Operand.InBatch(target), (Formula)(Operand.InBatch(columns) with { Offset = Column(Math.Abs(x)) + margin + x }))));
+        acrossRows = RunningSum(
+            from gain in gains
+            select (Operand.InBatch(target) with { Offset = Column(gain.X) }, gain.Weight * rowAt[(gain.Y, gain.Z)].Pair));
+        alongRow = RunningSum(
+            from x in Enumerable.Range(-changes[0], 2 * changes[0] + 1)
+            let column = Operand.InBatch(columns) with { Offset = Column(Math.Abs(x)) + margin + x }
+            select (Operand.InBatch(target), (Formula)column));
 
         int Column(int x) => Array.FindLastIndex(changes, change => change >= x) * width;
     }
@@ -91,7 +96,8 @@ internal sealed class RunningSums
         Formula sum = 0;
         foreach (var chunk in terms.Chunk(LoopTerms))
         {
-            loops.Add(new(chunk.Select(one => (one.Place, Sum: sum += one.Term)).GroupBy(one => one.Place, (_, sums) => sums.Last())));
+            loops.Add(new(
+                chunk.Select(one => (one.Place, Sum: sum += one.Term)).GroupBy(one => one.Place, (_, sums) => sums.Last())));
             sum = chunk[^1].Place;
         }
         return [.. loops];
@@ -110,7 +116,9 @@ internal sealed class RunningSums
         return lattice.RowStarts[y + z * cells];
     }
 
-    /// <summary>Goes from left to right, so that each stretch between edges overwrites what the last pack of the one before spilled.</summary>
+    /// <summary>
+    /// Goes from left to right, so that each stretch between edges overwrites what the last pack of the one before spilled.
+    /// </summary>
     [MethodImpl(Hot)]
     private void SumColumns(int from, int to)
     {

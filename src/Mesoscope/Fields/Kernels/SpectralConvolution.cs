@@ -31,7 +31,8 @@ internal sealed class SpectralConvolution
         (pitch, rows) = ((length + Width - 1) / Width * Width + Lanes, box.Sites / length);
         (hartley, work, spectrum) = (new(length), new(pitch * rows), new(pitch * rows));
         int cells = lattice.Cells, wrap = lattice.Space.Boundary == Boundary.Periodic ? weights.Reach : 0;
-        shown = [.. Enumerable.Range(0, length).Select(i => i < cells + wrap ? i % cells : i >= length - wrap ? i - length + cells : -1)];
+        shown = [.. Enumerable.Range(0, length)
+            .Select(i => i < cells + wrap ? i % cells : i >= length - wrap ? i - length + cells : -1)];
 
         var offsets = new Space(lattice.Dimensions, 1, 2 * weights.Reach + 1);
         for (int site = 0; site < offsets.Sites; site++)

@@ -139,7 +139,9 @@ internal sealed class Batch
             marks[i] &= state.Lattice.SiteBits(sites[i]);
     }
 
-    /// <summary>Counts the populated sites of a species, and those whose <see cref="Values"/>, h times a decay rate, exceed a limit.</summary>
+    /// <summary>
+    /// Counts the populated sites of a species, and those whose <see cref="Values"/>, h times a decay rate, exceed a limit.
+    /// </summary>
     [MethodImpl(Hot)]
     public void CountUnstable(int species, double limit)
     {

@@ -66,6 +66,7 @@ internal sealed class Dornic : Splitting
         }
         return new((Value(field), rho));
 
-        Formula Slope(Formula own) => Batch.Bind(terms.Drift, species => species == terms.Species ? own : Operand.OnLattice(Fields[species].Now));
+        Formula Slope(Formula own) =>
+            Batch.Bind(terms.Drift, species => species == terms.Species ? own : Operand.OnLattice(Fields[species].Now));
     }
 }

@@ -3,12 +3,17 @@ using Mesoscope.Models;
 
 namespace Mesoscope.Fields.Schemes;
 
-/// <summary>How a field takes its noise: not at all, by the exact square-root step, or by Euler–Maruyama cut off at zero.</summary>
+/// <summary>
+/// How a field takes its noise: not at all, by the exact square-root step, or by Euler–Maruyama cut off at zero.
+/// </summary>
 internal enum Noise { None, Exact, Clipped }
 
-/// <summary>The equation of one field, divided between the parts of a scheme. Transport is left to <see cref="Transport"/>.</summary>
+/// <summary>
+/// The equation of one field, divided between the parts of a scheme. Transport is left to <see cref="Transport"/>.
+/// </summary>
 /// <param name="Explicit">The part of the drift that takes explicit steps.</param>
-/// <param name="Variance">At a site: σ², the variance over the density, for the exact step, and the variance itself if clipped.</param>
+/// <param name="Variance">At a site: σ², the variance over the density, for the exact step, and the variance itself if
+/// clipped.</param>
 internal sealed record FieldTerms(int Species, Noise Noise, Polynomial Explicit, Formula Variance)
 {
     /// <summary>The method that takes the explicit steps.</summary>
@@ -41,7 +46,8 @@ internal sealed record FieldTerms(int Species, Noise Noise, Polynomial Explicit,
         let slope = factor.Base switch
         {
             Density density when density == Own => new Term(1, [new(Own, -1)]),
-            Binary { Operator: Operator.Power, Right: Constant power } raised when raised.Left == Own => new Term(power.Value, [new(Own, -1)]),
+            Binary { Operator: Operator.Power, Right: Constant power } raised when raised.Left == Own =>
+                new Term(power.Value, [new(Own, -1)]),
             Neighbours around when around.Species == Species => new Term(around.Kernel.Integral(Dimensions), [new(around, -1)]),
             _ => new Term(0, []),
         }
@@ -73,7 +79,8 @@ internal sealed record FieldTerms(int Species, Noise Noise, Polynomial Explicit,
             string name = setup.Model.Species[species].Name;
             throw setup.Model.Species[species].VarianceOrigin.Error(
                 $"The variance of {name} is not proportional to {name}, so the exact square-root step does not apply.",
-                $"Write it as {name} times a factor without {name}, or set clipped = [\"{name}\"] in [langevin] for Euler–Maruyama steps.");
+                $"Write it as {name} times a factor without {name}, "
+                + $"or set clipped = [\"{name}\"] in [langevin] for Euler–Maruyama steps.");
         }
         var exact = whole with { Noise = Noise.Exact, Variance = whole.OverOwn(variance.Terms) };
         return isDornic ? exact.SplitAfterDornic() : exact.SplitAfterPechenikAndLevine();
@@ -111,5 +118,6 @@ internal sealed record FieldTerms(int Species, Noise Noise, Polynomial Explicit,
 
     private bool IsPower(Term term, int power) => term.Factors is [var only] && only == new Factor(Own, power);
 
-    private Formula OverOwn(IEnumerable<Term> terms) => Polynomial.Sum(terms.Select(term => term.Over(Own))).ToFormula().Guarded();
+    private Formula OverOwn(IEnumerable<Term> terms) =>
+        Polynomial.Sum(terms.Select(term => term.Over(Own))).ToFormula().Guarded();
 }

@@ -20,10 +20,12 @@ internal abstract class Splitting
 
     protected Splitting(Setup setup, FieldState state, Batch batch)
     {
-        (Fields, Batch, hopping) = (state.Fields, batch, [.. state.Fields.Select(field => Stability.Hopping(setup, field.Terms))]);
+        (Fields, Batch, hopping) =
+            (state.Fields, batch, [.. state.Fields.Select(field => Stability.Hopping(setup, field.Terms))]);
         stages = state.HasStages ? [StageProgram(0, H * 0.5), StageProgram(1, H * 0.5), StageProgram(2, H)] : [];
         // RK4 can come to rest at a false steady state, where only its last stage is beyond the limit.
-        stiffness = new(() => new(Fields.Select(field => (Value(field), H * (Formula)new Binary(Operator.Max, Stiffness(field, 0), Stiffness(field, 3))))));
+        stiffness = new(() => new(Fields.Select(
+            field => (Value(field), H * (Formula)new Binary(Operator.Max, Stiffness(field, 0), Stiffness(field, 3))))));
     }
 
     public Batch Batch { get; }
@@ -45,18 +47,24 @@ internal abstract class Splitting
     {
         stiffness.Value.Run(Batch.Sites, h);
         for (int species = 0; species < Fields.Length; species++)
-            Batch.CountUnstable(species, Stability.Diameter(Fields[species].Terms.Integrator) * (1 + 1e-9) - 2 * h * hopping[species]);
+            Batch.CountUnstable(
+                species, Stability.Diameter(Fields[species].Terms.Integrator) * (1 + 1e-9) - 2 * h * hopping[species]);
     }
 
     protected Operand Value(Field field) => Operand.InBatch(Batch.Values[field.Terms.Species]);
 
-    protected Formula AtStage(Formula formula, int stage) => Batch.Bind(formula, species => Operand.OnLattice(Fields[species].Stage(stage)));
+    protected Formula AtStage(Formula formula, int stage) =>
+        Batch.Bind(formula, species => Operand.OnLattice(Fields[species].Stage(stage)));
 
-    /// <summary>The result of the integrator. RK4's y + h(k₁ + 2k₂ + 2k₃ + k₄)/6 is written in its stages, so no slope is stored.</summary>
+    /// <summary>
+    /// The result of the integrator. RK4's y + h(k₁ + 2k₂ + 2k₃ + k₄)/6 is written in its stages, so no slope is stored.
+    /// </summary>
     protected Formula Integrated(Field field)
     {
         Formula y = Operand.OnLattice(field.Now);
-        return field.HasStages ? y + ((Gain(1) + Gain(3) + 2 * Gain(2)) * (1.0 / 3) + H * (1.0 / 6) * Slope(field, 3)) : y + H * Slope(field, 0);
+        return field.HasStages
+            ? y + ((Gain(1) + Gain(3) + 2 * Gain(2)) * (1.0 / 3) + H * (1.0 / 6) * Slope(field, 3))
+            : y + H * Slope(field, 0);
 
         Formula Gain(int stage) => Operand.OnLattice(field.Stage(stage)) - y;
     }
@@ -69,7 +77,8 @@ internal abstract class Splitting
             Batch.Counts[terms.Species].NegativeVariance += Batch.CutOff(Batch.Exact.Variance);
     }
 
-    private Formula Slope(Field field, int stage) => field.Transport.Change(field.Stage(stage)) + AtStage(field.Terms.Drift, stage);
+    private Formula Slope(Field field, int stage) =>
+        field.Transport.Change(field.Stage(stage)) + AtStage(field.Terms.Drift, stage);
 
     private Formula Stiffness(Field field, int stage) => AtStage(field.Terms.Stiffness, stage);
 

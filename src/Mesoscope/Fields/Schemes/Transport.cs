@@ -29,18 +29,24 @@ internal sealed class Transport
     public static double TotalRate(Species species, Space space) => Hops(species, space).Sum(hop => hop.Up + hop.Down);
 
     /// <summary>What hops into a site in unit time.</summary>
-    public Formula Inflow(PackBuffer field) => hops.Index()
-        .SelectMany(axis => new[] { (Rate: axis.Item.Up, From: -lattice.Stride(axis.Index)), (Rate: axis.Item.Down, From: lattice.Stride(axis.Index)) })
-        .Where(hop => hop.Rate > 0)
-        .GroupBy(hop => hop.Rate, hop => (Formula)Operand.OnLattice(field, hop.From))
-        .Aggregate((Formula)0, (sum, alike) => sum + alike.Key * alike.Aggregate((a, b) => a + b));
+    public Formula Inflow(PackBuffer field) =>
+        hops.SelectMany((hop, axis) =>
+                new (double Rate, int From)[] { (hop.Up, -lattice.Stride(axis)), (hop.Down, lattice.Stride(axis)) })
+            .Where(hop => hop.Rate > 0)
+            .GroupBy(hop => hop.Rate, hop => (Formula)Operand.OnLattice(field, hop.From))
+            .Aggregate((Formula)0, (sum, alike) => sum + alike.Key * alike.Aggregate((a, b) => a + b));
 
     /// <summary>D∇²ρ − v·∇ρ.</summary>
-    public Formula Change(PackBuffer field) => Leaving is Constant { Value: 0 } ? 0 : Inflow(field) - Leaving * Operand.OnLattice(field);
+    public Formula Change(PackBuffer field) =>
+        Leaving is Constant { Value: 0 } ? 0 : Inflow(field) - Leaving * Operand.OnLattice(field);
 
-    private static (double Up, double Down)[] Hops(Species species, Space space) => space.Cells == 1 && space.Boundary != Boundary.Absorbing
-        ? []
-        : [.. Enumerable.Range(0, space.Dimensions).Select(axis => (species.HopRate(axis, 1, space.Spacing), species.HopRate(axis, -1, space.Spacing)))];
+    /// <summary>A single cell that loses nothing over its edges has no transport.</summary>
+    private static (double Up, double Down)[] Hops(Species species, Space space) =>
+    [
+        .. from axis in Enumerable.Range(0, space.Dimensions)
+           where space.Cells > 1 || space.Boundary == Boundary.Absorbing
+           select (species.HopRate(axis, 1, space.Spacing), species.HopRate(axis, -1, space.Spacing)),
+    ];
 
     private PackBuffer LeavingWithinWalls()
     {
@@ -50,7 +56,8 @@ internal sealed class Transport
             for (int axis = 0; axis < hops.Length; axis++)
             {
                 int cell = space.Index(site, axis);
-                rates.Values[lattice.PositionOf(site)] += (cell < space.Cells - 1 ? hops[axis].Up : 0) + (cell > 0 ? hops[axis].Down : 0);
+                rates.Values[lattice.PositionOf(site)] += (cell < space.Cells - 1 ? hops[axis].Up : 0)
+                    + (cell > 0 ? hops[axis].Down : 0);
             }
         }
         return rates;

@@ -15,7 +15,7 @@ internal sealed class VectorRandom
 
     public VectorRandom(ulong seed) => Reseed(seed);
 
-    /// <summary>Starts anew. It is cheap enough to give each piece of work a stream of its own.</summary>
+    /// <summary>Starts anew. It is cheap enough to give each piece of work its own stream, so none need be saved.</summary>
     [MethodImpl(Hot)]
     public void Reseed(ulong seed) => Generator = new(seed);
 
@@ -69,15 +69,6 @@ internal sealed class VectorRandom
             Pack unused = default;
             FillNormalPairs(packs[^1..], new(ref unused));
         }
-    }
-
-    public void Save(BinaryWriter writer) => writer.Write(MemoryMarshal.AsBytes(new Span<Xoshiro>(ref Generator)));
-
-    public void Restore(BinaryReader reader)
-    {
-        reader.ReadExactly(MemoryMarshal.AsBytes(new Span<Xoshiro>(ref Generator)));
-        if (Generator.IsStuck)
-            throw new InvalidDataException("A random stream cannot be all zeros.");
     }
 
     /// <summary>The two coordinates of a point at the radius √(2E) and the angle πx, with x uniform in (−1, 1).</summary>

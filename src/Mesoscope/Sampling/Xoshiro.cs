@@ -27,9 +27,6 @@ internal struct Xoshiro
         s3 = Mix(counter + stride);
     }
 
-    /// <summary>Whether a lane is all zeros, and would stay so.</summary>
-    public readonly bool IsStuck => Vector512.EqualsAny(s0 | s1 | s2 | s3, Words.Zero);
-
     [MethodImpl(Inline)]
     public Words NextBits()
     {

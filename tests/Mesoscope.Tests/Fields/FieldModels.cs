@@ -13,8 +13,13 @@ internal static class FieldModels
     /// <summary>Plants and water, whose ground is phi = rain.</summary>
     public static Model Shnerb(double rain = 0.6) => Pair(
         new("rho") { Drift = "rho * phi - 0.2 * rho", Variance = "2 * rho", Diffusion = 0.25, Initial = 1 },
-        new("phi") { Drift = FormattableString.Invariant($"{rain} - 1.2 * rho * phi - phi"), Variance = "0", Diffusion = 0.25,
-            Initial = rain });
+        new("phi")
+        {
+            Drift = FormattableString.Invariant($"{rain} - 1.2 * rho * phi - phi"),
+            Variance = "0",
+            Diffusion = 0.25,
+            Initial = rain
+        });
 
     public static Model LevinSegel() => Pair(
         new("rho") { Drift = "0.4 * rho - rho * phi", Variance = "2 * rho", Diffusion = 0.25, Initial = 1 },
@@ -33,8 +38,11 @@ internal static class FieldModels
 
     /// <summary>The same with the first species given site by site.</summary>
     public static Setup From(this Setup setup, Func<int, double> density) =>
-        setup with { Starts = setup.Starts.SetItem(
-            0, new GridStart([.. Enumerable.Range(0, setup.Space.Sites).Select(density)])) };
+        setup with
+        {
+            Starts = setup.Starts.SetItem(
+            0, new GridStart([.. Enumerable.Range(0, setup.Space.Sites).Select(density)]))
+        };
 
     public static ISimulation RunTo(this Setup setup, double time, Level level = Level.Langevin, ulong seed = 1, int threads = 1)
     {

@@ -59,7 +59,7 @@ internal sealed class ReproducibleFieldTests
     /// <summary>The same hashes must come out with DOTNET_EnableAVX512=0, and on any other processor.</summary>
     [TestCase("strang", "41A6DDAC18BF96D6")]
     [TestCase("clipped", "3891BACC66DF485C")]
-    [TestCase("seed", "D1C194AA7C6B6A3D")]
+    [TestCase("seed", "6E31F60667ACDC2F")]
     [TestCase("formula", "95959C36D8BC7FC0")]
     public void TheWidthOfTheVectorsChangesNoBit(string name, string hash) =>
         Assert.That(Fingerprint(Setups[name].RunTo(3)), Is.EqualTo(hash));

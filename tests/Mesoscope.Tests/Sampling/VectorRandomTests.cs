@@ -59,21 +59,6 @@ internal sealed class VectorRandomTests
     }
 
     [Test]
-    public void ARestoredStreamGoesOnWithTheSameBits()
-    {
-        VectorRandom original = new(3), copy = new(4);
-        double[] expected = new double[16], actual = new double[16];
-        original.FillUniform(expected);
-        using var stream = new MemoryStream();
-        original.Save(new BinaryWriter(stream));
-        stream.Position = 0;
-        copy.Restore(new BinaryReader(stream));
-        original.FillUniform(expected);
-        copy.FillUniform(actual);
-        Assert.That(actual, Is.EqualTo(expected));
-    }
-
-    [Test]
     public void GammaDrawsFollowTheirLaw([Values(0.5, 0.8, 1, 2.5, 300)] double shape)
     {
         var shapes = new PackBuffer(Draws);

@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Mesoscope.Fields.Compilation;
-using Mesoscope.Fields.Kernels;
 using Mesoscope.Fields.Schemes;
 using Mesoscope.Models;
 using Mesoscope.Sampling;

@@ -57,7 +57,7 @@ internal static class Scaling
         [
             Seed(Workload.Strang with { Name = "logistic, strang", Model = "logistic", Keys = [] }).With("langevin.dt", 0.1)
                 .Until(100),
-            Seed(Workload.Patches).Until(100),
+            Seed(Workload.Patches).Until(40),
             Seed(Workload.Bugs).Until(300),
         ];
         foreach (var workload in seeds)
@@ -67,12 +67,13 @@ internal static class Scaling
                 $"{large.Work:N0}");
         }
 
-        static Workload Seed(Workload workload) => workload.With(new("initial.A", "{ seed = 20 }"));
+        static Workload Seed(Workload workload) =>
+            (workload with { Keys = workload.Keys.RemoveAll(setting => setting.Key == "initial.A") }).With("initial.A.seed", 20);
 
         static Cost Mean(Workload workload)
         {
             using var session = new Session(workload);
-            return Enumerable.Range(0, 3).Select(_ => session.Add(8)).MinBy(cost => cost.Nanoseconds);
+            return Enumerable.Range(0, 3).Select(_ => session.Add(4)).MinBy(cost => cost.Nanoseconds);
         }
     }
 }

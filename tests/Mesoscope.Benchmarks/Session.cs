@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
@@ -103,13 +104,10 @@ internal sealed class Session : IDisposable
         folder.Dispose();
     }
 
-    private static string Checksum(JobOutput output)
-    {
-        using var bytes = new MemoryStream();
-        using var writer = new BinaryWriter(bytes);
-        output.Write(writer);
-        return Convert.ToHexString(SHA256.HashData(bytes.ToArray()));
-    }
+    /// <summary>Of the numbers alone, since the names of tallies hold those of species.</summary>
+    private static string Checksum(JobOutput output) =>
+        Convert.ToHexString(
+            SHA256.HashData(MemoryMarshal.AsBytes<double>([.. output.Arrays.Values.SelectMany(values => values)])));
 
     private JobKey Key(int replica) => experiment.Key(EvolveStudy.Task, experiment.Levels[0], replica);
 }

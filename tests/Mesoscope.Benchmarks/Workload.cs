@@ -23,9 +23,14 @@ internal sealed record Workload(string Name, string Model, string Level, Immutab
     /// <summary>Those that the baseline program runs too, under the same names.</summary>
     public static ImmutableArray<Workload> WithBaseline { get; } = [PechenikLevine, Dornic, Bugs, Patches];
 
-    /// <summary>The default scheme on each kind of field.</summary>
+    /// <summary>The default scheme on each kind of field. Plankton blooms need a shorter step.</summary>
     public static ImmutableArray<Workload> Fields { get; } =
-        [Strang, Field("shnerb", "shnerb"), Field("levin-segel", "levin-segel"), Field("bugs-field", "bugs")];
+    [
+        Strang,
+        Field("shnerb", "shnerb"),
+        Field("levin-segel", "levin-segel").With("langevin.dt", 0.02).Until(4),
+        Field("bugs-field", "bugs"),
+    ];
 
     public static ImmutableArray<Workload> All { get; } = [.. WithBaseline, .. Fields];
 

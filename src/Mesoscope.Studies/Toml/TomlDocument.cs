@@ -1,5 +1,4 @@
 using System.Text;
-using Mesoscope.Models;
 
 namespace Mesoscope.Studies.Toml;
 

@@ -109,5 +109,5 @@ internal sealed class DecayTests
                     ? double.IsFinite(estimate.Value + estimate.Error)
                     : quantity.Reason is not null));
 
-    private static IEnumerable<string> CaseNames() => Cases.Keys;
+    private static string[] CaseNames() => [.. Cases.Keys];
 }

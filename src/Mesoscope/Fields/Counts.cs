@@ -15,7 +15,10 @@ internal struct Counts
     /// <summary>Populated sites that were checked for stability, and those among them that were beyond its limit.</summary>
     public long Checked, Unstable;
 
-    /// <summary>Batches in which a density passed the ceiling or was not a number.</summary>
+    /// <summary>Batches in which a density came out so high that the step must be checked.</summary>
+    public long Peaks;
+
+    /// <summary>Checked batches in which a density passed the ceiling or was not a number.</summary>
     public long Overflows;
 
     [MethodImpl(VectorMath.Inline)]
@@ -25,6 +28,7 @@ internal struct Counts
         NegativeVariance += other.NegativeVariance;
         Checked += other.Checked;
         Unstable += other.Unstable;
+        Peaks += other.Peaks;
         Overflows += other.Overflows;
     }
 }

@@ -33,7 +33,7 @@ internal sealed class FieldSimulation : ISimulation
         var terms = Stability.Check(setup, equation);
         (this.setup, state) = (setup, new(setup, equation, terms));
         watchdog = new(setup, equation, state);
-        stepper = new(setup, equation, state, watchdog.Ceiling, threads);
+        stepper = new(setup, equation, state, watchdog.Alarms, threads);
         hasNoise = terms.Any(field => field.Noise != Noise.None);
         takesHalfSteps = hasNoise && setup.Integration.Scheme == Scheme.Strang;
         Restart(seed);
@@ -106,12 +106,17 @@ internal sealed class FieldSimulation : ISimulation
         watchdog.Restore(reader);
     }
 
-    /// <summary>Returns false, and leaves the fields as they were, if the population diverges in this step.</summary>
+    /// <summary>Returns false, with the last sound fields, if the population diverges in this step.</summary>
     [MethodImpl(VectorMath.Hot)]
-    private bool Take(in Step step)
+    private bool Take(in Step step, int halvings = 0)
     {
         state.FollowPopulation();
         stepper.Try(step);
+        if (watchdog.WantsHalves(stepper, halvings))
+        {
+            Step half = step with { Drift = step.Drift / 2 };
+            return Take(half with { Noise = 0 }, halvings + 1) && Take(half, halvings + 1);
+        }
         Diverged = !watchdog.Approves(stepper, Time);
         if (!Diverged)
             stepper.Accept();

@@ -39,6 +39,21 @@ internal static class Stability
     public static double LimitAt(Setup setup, IEnumerable<FieldTerms> fields, Func<Variable, double> state) =>
         fields.Min(field => Limit(setup, field, field.Stiffness.Evaluate(state)));
 
+    /// <summary>The power of 2 up to which the local terms are stable, for each species alone and for all together.</summary>
+    public static double SafeDensity(Setup setup, ImmutableArray<FieldTerms> fields, double ceiling)
+    {
+        var bounds = fields.Select(
+            one => (one.Stiffness, Most: Diameter(one.Integrator) / setup.Integration.Dt - 2 * Hopping(setup, one))).ToList();
+        double density = 1.0 / (1 << 20);
+        while (density < ceiling && Enumerable.Range(-1, fields.Length + 1).All(alone => IsStable(2 * density, alone)))
+            density *= 2;
+        return Math.Min(density, ceiling);
+
+        bool IsStable(double level, int alone) => bounds.TrueForAll(bound =>
+            bound.Stiffness.Evaluate(
+                variable => variable is Density own && (alone < 0 || own.Species == alone) ? level : 0) <= bound.Most);
+    }
+
     /// <summary>The total hop rate Σ that the explicit steps bear.</summary>
     public static double Hopping(Setup setup, FieldTerms field) =>
         field.HasExplicitTransport ? Transport.TotalRate(setup.Model.Species[field.Species], setup.Space) : 0;

@@ -21,7 +21,7 @@ internal sealed class Stepper
     private Step step;
     private int pass;
 
-    public Stepper(Setup setup, LangevinEquation equation, FieldState state, double ceiling, int threads)
+    public Stepper(Setup setup, LangevinEquation equation, FieldState state, Alarms alarms, int threads)
     {
         int size = Team.SizeFor(state.Lattice.Packs / Batch.MostPacks, threads);
         var terms =
@@ -31,7 +31,7 @@ internal sealed class Stepper
         splittings =
         [
             .. from thread in Enumerable.Range(0, size)
-               let batch = new Batch(state, neighbourhoods, ceiling, thread)
+               let batch = new Batch(state, neighbourhoods, alarms, thread)
                select setup.Integration.Scheme == Scheme.Dornic
                    ? new Dornic(setup, state, batch)
                    : (Splitting)new PechenikLevine(setup, state, batch),

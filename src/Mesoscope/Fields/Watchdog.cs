@@ -4,17 +4,19 @@ using Mesoscope.Fields.Compilation;
 using Mesoscope.Fields.Schemes;
 using Mesoscope.Levels;
 using Mesoscope.Models;
+using Mesoscope.Sampling;
 using static System.FormattableString;
 using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Fields;
 
 /// <summary>
-/// Judges each step. A rare peak of a noisy field that is cut off or beyond the stability limit is only tallied. The steps
-/// have broken down if a density overflows, or if most populated sites of a field are beyond the limit, either while they
-/// are being cut off or again and again. That is the model's doing if its uniform equation has no bound from there.
+/// Judges each step. Where a rare peak of a noisy field is beyond the stability limit, the explicit part of the step is
+/// taken in halves; Dornic's scheme stays as published, and only tallies it. The steps have broken down if a density
+/// overflows, or if most populated sites of a field are beyond the limit, either while they are being cut off or again and
+/// again. That is the model's doing if its uniform equation has no bound from there.
 /// </summary>
-internal sealed class Watchdog(Setup setup, LangevinEquation equation, FieldState state)
+internal sealed class Watchdog
 {
     /// <summary>Steps between checks for stability. It is odd, because an instability often has the period 2.</summary>
     private const int Interval = 31;
@@ -22,19 +24,63 @@ internal sealed class Watchdog(Setup setup, LangevinEquation equation, FieldStat
     /// <summary>An unstable step adds 2 to the suspicion, and a stable one takes 1 away.</summary>
     private const int Conviction = 16;
 
+    private const int MostHalvings = 8;
+
     /// <summary>The share of site-steps from which a tally warns.</summary>
     private const double Frequent = 1e-4;
 
-    private readonly Counts[] totals = new Counts[state.Fields.Length];
+    private readonly Setup setup;
+    private readonly LangevinEquation equation;
+    private readonly FieldState state;
+    private readonly Counts[] totals;
+    private readonly bool mayHalve;
     private int suspicion, untilCheck;
+    private long halvedSteps;
 
-    /// <summary>A density beyond this has overflowed.</summary>
-    public double Ceiling { get; } = Math.Min(1e20 * Math.Max(1, state.LargestStart), 1e150);
+    public Watchdog(Setup setup, LangevinEquation equation, FieldState state)
+    {
+        (this.setup, this.equation, this.state, totals) = (setup, equation, state, new Counts[state.Fields.Length]);
+        mayHalve = setup.Integration.Scheme != Scheme.Dornic && state.Fields.Any(field => field.Terms.Noise != Noise.None);
+        double ceiling = Math.Min(1e20 * Math.Max(1, state.LargestStart), 1e150);
+        Alarms = new(
+            mayHalve ? Stability.SafeDensity(setup, [.. state.Fields.Select(field => field.Terms)], ceiling) : ceiling, ceiling);
+    }
+
+    public Alarms Alarms { get; }
 
     public void Restart()
     {
         totals.AsSpan().Clear();
-        (suspicion, untilCheck) = (0, 0);
+        (suspicion, untilCheck, halvedSteps) = (0, 0, 0);
+    }
+
+    /// <summary>
+    /// Checks the step that was just tried, if there is cause, and tells whether to take it in two halves instead.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public bool WantsHalves(Stepper stepper, int halvings)
+    {
+        bool isDue = --untilCheck < 0 || suspicion > 0 || halvings > 0, hasPeaks = false, anyUnstable = false;
+        for (int species = 0; species < totals.Length; species++)
+        {
+            ref Counts counts = ref stepper.Counts[species];
+            hasPeaks |= counts.Peaks > 0;
+            isDue |= counts.Cut > 0 && !IsClipped(species) && 4 * counts.Cut >= state.Region.Occupied;
+        }
+        if (!isDue && !hasPeaks)
+            return false;
+        stepper.CountUnstable();
+        untilCheck = hasPeaks ? 0 : Interval - 1;
+        foreach (ref Counts counts in stepper.Counts.AsSpan())
+        {
+            // A few sites of a small population are a peak too, but a whole lattice beyond the limit needs a smaller dt.
+            if (halvings == 0 && counts.Unstable >= PackBuffer.Lanes && 2 * counts.Unstable >= counts.Checked)
+                return false;
+            anyUnstable |= counts.Unstable > 0;
+        }
+        bool halves = mayHalve && anyUnstable && halvings < MostHalvings;
+        halvedSteps += halves && halvings == 0 ? 1 : 0;
+        return halves;
     }
 
     /// <summary>Whether the step that was just tried stands. If it does not, the population has diverged.</summary>
@@ -42,22 +88,12 @@ internal sealed class Watchdog(Setup setup, LangevinEquation equation, FieldStat
     [MethodImpl(Hot)]
     public bool Approves(Stepper stepper, double time)
     {
-        bool isChecked = --untilCheck < 0 || suspicion > 0, isUnstable = false;
+        bool isUnstable = false;
         for (int species = 0; species < totals.Length; species++)
         {
             ref Counts counts = ref stepper.Counts[species];
             if (counts.Overflows > 0)
                 return Diagnose(species, DensitiesBeforeOverflow(species), time);
-            isChecked |= counts.Cut > 0 && !IsClipped(species) && 4 * counts.Cut >= state.Region.Occupied;
-        }
-        if (isChecked)
-        {
-            stepper.CountUnstable();
-            untilCheck = Interval - 1;
-        }
-        for (int species = 0; species < totals.Length; species++)
-        {
-            ref Counts counts = ref stepper.Counts[species];
             totals[species].Add(counts);
             if (counts.Unstable == 0 || 2 * counts.Unstable < counts.Checked)
                 continue;
@@ -70,18 +106,22 @@ internal sealed class Watchdog(Setup setup, LangevinEquation equation, FieldStat
     }
 
     public IReadOnlyList<Tally> Tallies(long siteSteps, double time) =>
-        [.. Enumerable.Range(0, totals.Length).SelectMany(species => Tallies(species, siteSteps, time))];
+    [
+        .. Enumerable.Range(0, totals.Length).SelectMany(species => Tallies(species, siteSteps, time)),
+        new("The explicit part of a step was divided for a high peak", halvedSteps, Math.Max(halvedSteps, Steps(time))),
+    ];
 
     public void Save(BinaryWriter writer)
     {
         writer.Write(suspicion);
         writer.Write(untilCheck);
+        writer.Write(halvedSteps);
         writer.Write(MemoryMarshal.AsBytes(totals.AsSpan()));
     }
 
     public void Restore(BinaryReader reader)
     {
-        (suspicion, untilCheck) = (reader.ReadInt32(), reader.ReadInt32());
+        (suspicion, untilCheck, halvedSteps) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt64());
         reader.ReadExactly(MemoryMarshal.AsBytes(totals.AsSpan()));
     }
 
@@ -94,7 +134,7 @@ internal sealed class Watchdog(Setup setup, LangevinEquation equation, FieldStat
         yield return Tally($"A step of {name} was found unstable", counts.Unstable, counts.Checked, "Use a smaller dt.");
         if (state.Fields[species].Ground > 0)
         {
-            long all = Math.Max(siteSteps, (long)(Math.Round(time / setup.Integration.Dt) * setup.Space.Sites));
+            long all = Math.Max(siteSteps, (long)((double)Steps(time) * setup.Space.Sites));
             string what = Invariant($"{name} was held at its steady value, to a relative {EmptyGround.Tolerance:0e0},");
             yield return new(what, all - siteSteps, all);
         }
@@ -103,11 +143,13 @@ internal sealed class Watchdog(Setup setup, LangevinEquation equation, FieldStat
             new(what, count, chances, count > Frequent * chances ? warning : null);
     }
 
+    private long Steps(double time) => (long)Math.Round(time / setup.Integration.Dt);
+
     [MethodImpl(Inline)]
     private bool IsClipped(int species) => state.Fields[species].Terms.Noise == Noise.Clipped;
 
     private double[] DensitiesBeforeOverflow(int species) =>
-        DensitiesAt(Positions().First(position => !(state.Fields[species].Next.Values[position] <= Ceiling)));
+        DensitiesAt(Positions().First(position => !(state.Fields[species].Next.Values[position] <= Alarms.Ceiling)));
 
     private double[] DensitiesAtPeak(int species) =>
         DensitiesAt(Positions().MaxBy(position => state.Fields[species].Now.Values[position]));
@@ -116,6 +158,12 @@ internal sealed class Watchdog(Setup setup, LangevinEquation equation, FieldStat
         state.Region.Sites.ToArray().SelectMany(site => Enumerable.Range(site, byte.PopCount(state.Lattice.SiteBits(site))));
 
     private double[] DensitiesAt(int position) => [.. state.Fields.Select(field => field.Now.Values[position])];
+
+    /// <summary>
+    /// A density without the extremes of an instability, and with a trace of each species that could still arrive.
+    /// </summary>
+    private double Tempered(double density, int species) =>
+        Math.Min(density > 0 ? density : 1e-6 * Math.Min(1, state.MeanDensity(species)), 1e4 * Math.Max(1, state.LargestStart));
 
     /// <summary>Returns false if the model grows without limit from these densities, and throws otherwise.</summary>
     private bool Diagnose(int species, double[] densities, double time)
@@ -128,11 +176,13 @@ internal sealed class Watchdog(Setup setup, LangevinEquation equation, FieldStat
             throw new RunFailedException(Invariant(
                 $"At t = {time:G6} the drift or the variance of {name} is not a number where {where}. Check its formula."));
         }
-        if (densities.Max() > state.LargestStart && flow.SteadyStateFrom(densities) is null)
+        double limit = Stability.LimitAt(setup, state.Fields.Select(field => field.Terms), at), dt = setup.Integration.Dt;
+        bool grewSoundly = dt <= limit && densities.Max() > 1e-2 * Alarms.Ceiling;
+        if (grewSoundly
+            || (densities.Max() > state.LargestStart && flow.SteadyStateFrom([.. densities.Select(Tempered)]) is null))
             return false;
 
         // A limit far below dt comes from densities that the instability has already spoilt.
-        double limit = Stability.LimitAt(setup, state.Fields.Select(field => field.Terms), at), dt = setup.Integration.Dt;
         bool isTelling = limit < dt && limit > 1e-4 * dt;
         throw new RunFailedException(
             Invariant($"The integration of {name} became numerically unstable at t = {time:G6}: ")

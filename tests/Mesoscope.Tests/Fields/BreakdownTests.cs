@@ -65,6 +65,22 @@ internal sealed class BreakdownTests
             .And.Message.Contains("dt = 0.1"));
 
     [Test]
+    public void AHighPeakOfANoisyFieldTakesShorterStepsAndIsCounted()
+    {
+        var run = TestModels.Field("-rho^2", "1e-30 * rho").In(Box(1, 40)).From(site => site == 7 ? 200 : 1).RunTo(1);
+        Assert.That(run.Grid()[7], Is.EqualTo(200.0 / 201).Within(0.01));
+        Assert.That(run.Tally("divided").Count, Is.Positive);
+    }
+
+    [Test]
+    public void AnOutbreakThatGrazersEndIsNoDivergence()
+    {
+        var run = LevinSegel().In(Box(2, 48)).RunTo(60);
+        Assert.That((run.Diverged, run.Time), Is.EqualTo((false, 60.0)));
+        Assert.That(run.Tally("divided").Count, Is.Positive);
+    }
+
+    [Test]
     public void ADriftThatIsNotANumberFails() => Assert.That(
         () => TestModels.Field("rho * sqrt(2 - rho) + 1", "0").In(Space.WellMixed, new(0.1, Integrator: Integrator.Euler))
             .RunTo(50),

@@ -9,6 +9,9 @@ using static Mesoscope.Sampling.VectorMath;
 
 namespace Mesoscope.Fields.Schemes;
 
+/// <summary>The densities from which a step is checked, and from which it has overflowed.</summary>
+internal readonly record struct Alarms(double Peak, double Ceiling);
+
 /// <summary>A non-local term and the convolution that gives it.</summary>
 internal sealed record Neighbourhood(Neighbours Term, Convolution Convolution);
 
@@ -25,14 +28,14 @@ internal sealed class Batch
     private readonly PackBuffer[] neighbours;
     private readonly PackBuffer normals;
     private readonly VectorRandom random = new(0);
-    private readonly double ceiling;
+    private readonly Alarms alarms;
     private readonly int thread;
     private int first;
 
-    public Batch(FieldState state, Neighbourhood[] neighbourhoods, double ceiling, int thread)
+    public Batch(FieldState state, Neighbourhood[] neighbourhoods, Alarms alarms, int thread)
     {
         int packs = Math.Min(MostPacks, state.Lattice.Packs), capacity = packs * PackBuffer.Lanes;
-        (this.state, this.neighbourhoods, this.ceiling, this.thread) = (state, neighbourhoods, ceiling, thread);
+        (this.state, this.neighbourhoods, this.alarms, this.thread) = (state, neighbourhoods, alarms, thread);
         neighbours = [.. neighbourhoods.Select(_ => new PackBuffer(capacity))];
         Values = [.. state.Fields.Select(_ => new PackBuffer(capacity))];
         (normals, Exact, Counts) = (new(capacity), new(capacity), new Counts[state.Fields.Length]);
@@ -147,15 +150,18 @@ internal sealed class Batch
     {
         var sites = Sites;
         Span<Pack> stiffness = Values[species].Packs, densities = state.Fields[species].Now.Packs;
-        int populated = 0, unstable = 0;
+        Span<Pack> next = state.Fields[species].Next.Packs;
+        int populated = 0, unstable = 0, bounded = byte.MaxValue;
         for (int i = 0; i < sites.Length; i++)
         {
             int present = Bits(Vector512.GreaterThan(densities[sites[i] >> 3], Pack.Zero)) & state.Lattice.SiteBits(sites[i]);
             populated += BitOperations.PopCount((uint)present);
-            unstable += BitOperations.PopCount((uint)(present & Bits(Vector512.GreaterThan(stiffness[i], All(limit)))));
+            unstable += BitOperations.PopCount((uint)(present & ~Bits(Vector512.LessThanOrEqual(stiffness[i], All(limit)))));
+            bounded &= Bits(Vector512.LessThanOrEqual(next[sites[i] >> 3], All(alarms.Ceiling)));
         }
         Counts[species].Checked += populated;
         Counts[species].Unstable += unstable;
+        Counts[species].Overflows += bounded == byte.MaxValue ? 0 : 1;
     }
 
     [MethodImpl(Hot)]
@@ -164,7 +170,7 @@ internal sealed class Batch
         if (state.Lattice.IsRagged)
             Trim(Values[species]);
         Span<Pack> values = Values[species].Packs[..sites.Length], next = state.Fields[species].Next.Packs;
-        Pack ground = All(state.Fields[species].Ground), least = All(state.Fields[species].Least), most = All(ceiling);
+        Pack ground = All(state.Fields[species].Ground), least = All(state.Fields[species].Least), most = All(alarms.Peak);
         int negative = 0, bounded = byte.MaxValue;
         for (int i = 0; i < sites.Length; i++)
         {
@@ -174,7 +180,7 @@ internal sealed class Batch
             marks[i] |= (byte)Field.OffGround(density, ground);
         }
         Counts[species].Cut += negative;
-        Counts[species].Overflows += bounded == byte.MaxValue ? 0 : 1;
+        Counts[species].Peaks += bounded == byte.MaxValue ? 0 : 1;
     }
 
     /// <summary>Clears the lanes beyond the box, whose contents must not steer the random numbers.</summary>

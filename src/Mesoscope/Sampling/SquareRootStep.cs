@@ -166,13 +166,14 @@ internal sealed class SquareRootStep(int capacity)
         random.FillNormal(z);
         for (int i = 0; i < rho.Length; i++)
         {
-            Pack exponent = ZeroBelow(-rho[i], Pack.Zero) / -(inflow[i] + All(Negligible * Negligible));
+            Pack exponent = Vector512.MinNative(rho[i], Pack.Zero) / (inflow[i] + All(Negligible * Negligible));
             u[i] = Vector512.AndNot(ExpInRange(exponent, out _), Vector512.LessThan(exponent, All(-Depth)));
         }
         for (int i = 0; i < rho.Length; i++)
         {
-            Pack g = rho[i], root = Fma(z[i], All(Math.Sqrt(0.5)), Vector512.Sqrt(Vector512.Abs(g) / scale[i]));
-            rho[i] = scale[i] * Fma(shape[i], u[i], Vector512.AndNot(root * root, Vector512.LessThan(g, Pack.Zero)));
+            Pack g = rho[i], c = scale[i], spread = Vector512.Abs((g + g) * c);
+            Pack square = Fma(z[i], Fma(spread, InverseRoot(spread), z[i] * 0.5 * c), g);
+            rho[i] = Fma(c * shape[i], u[i], Vector512.AndNot(Vector512.Abs(square), Vector512.LessThan(g, Pack.Zero)));
         }
     }
 

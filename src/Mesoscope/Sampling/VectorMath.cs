@@ -16,6 +16,7 @@ internal static class VectorMath
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
     private const ulong OneBits = 0x3FF0000000000000, RootHalfBits = 0x3FE6A09E667F3BCD, Mantissa = (1UL << 52) - 1;
+    private const ulong InverseRootBits = 0x5FE6EB50C7B537A9;
     private const double TwoTo52 = 1L << 52, Ln2 = 0.6931471805599453, Ln2Remainder = 2.3190468138462996e-17;
 
     /// <summary>The same number in every lane.</summary>
@@ -38,6 +39,20 @@ internal static class VectorMath
     [MethodImpl(Inline)]
     public static Pack Uniform(Vector512<ulong> bits) =>
         ((bits >>> 12) | Vector512.Create(OneBits)).AsDouble() - All(1 - 0.5 / TwoTo52);
+
+    /// <summary>
+    /// 1/√x for positive normal x, for loops that would wait for the divider. Halving the bits gives y to 3.5%, and each
+    /// round multiplies it by the series of 1/√(1 + e), with e = xy² − 1. It is finite at 0.
+    /// </summary>
+    [MethodImpl(Inline)]
+    public static Pack InverseRoot(Pack x)
+    {
+        Pack y = (Vector512.Create(InverseRootBits) - (x.AsUInt64() >>> 1)).AsDouble();
+        Pack e = Fma(x * y, y, All(-1));
+        y = Fma(y * e, Fma(e, Line(e, 3.0 / 8, -5.0 / 16), All(-0.5)), y);
+        e = Fma(x * y, y, All(-1));
+        return Fma(y * e, Line(e, -0.5, 3.0 / 8), y);
+    }
 
     /// <summary>ln x for positive normal x. With x = 2ⁿ m and s = (m − 1)/(m + 1), it is n ln 2 + 2 artanh s.</summary>
     [MethodImpl(Inline)]

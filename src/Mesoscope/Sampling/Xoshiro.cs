@@ -30,11 +30,11 @@ internal struct Xoshiro
     [MethodImpl(Inline)]
     public Words NextBits()
     {
-        Words result = RotateLeft(s0 + s3, 23) + s0, shifted = s1 << 17, first = s2 ^ s0, second = s3 ^ s1;
-        s1 ^= first;
-        s0 ^= second;
-        s2 = first ^ shifted;
-        s3 = RotateLeft(second, 45);
+        Words result = RotateLeft(s0 + s3, 23) + s0, shifted = s1 << 17, mixed = s3 ^ s1;
+        s1 = s1 ^ s2 ^ s0;
+        s2 = s2 ^ s0 ^ shifted;
+        s0 ^= mixed;
+        s3 = RotateLeft(mixed, 45);
         return result;
     }
 

@@ -111,11 +111,18 @@ internal sealed class FieldSimulation : ISimulation
     private bool Take(in Step step, int halvings = 0)
     {
         state.FollowPopulation();
+        return TakeInRegion(step, halvings);
+    }
+
+    /// <summary>A rejected try leaves its marks on the region, so the first half must not follow them.</summary>
+    [MethodImpl(VectorMath.Hot)]
+    private bool TakeInRegion(in Step step, int halvings)
+    {
         stepper.Try(step);
         if (watchdog.WantsHalves(stepper, halvings))
         {
             Step half = step with { Drift = step.Drift / 2 };
-            return Take(half with { Noise = 0 }, halvings + 1) && Take(half, halvings + 1);
+            return TakeInRegion(half with { Noise = 0 }, halvings + 1) && Take(half, halvings + 1);
         }
         Diverged = !watchdog.Approves(stepper, Time);
         if (!Diverged)

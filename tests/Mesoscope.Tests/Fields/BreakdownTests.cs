@@ -73,6 +73,13 @@ internal sealed class BreakdownTests
     }
 
     [Test]
+    public void ATryThatOvershootsToZeroLeavesThePopulationAlive()
+    {
+        var run = TestModels.Field("-rho^2", "1e-30 * rho").In(Space.WellMixed).From(_ => 80).RunTo(1);
+        Assert.That(run.MeanDensity(0), Is.EqualTo(80.0 / 81).Within(0.01));
+    }
+
+    [Test]
     public void AnOutbreakThatGrazersEndIsNoDivergence()
     {
         var run = LevinSegel().In(Box(2, 48)).RunTo(60);

@@ -52,6 +52,20 @@ internal sealed class ConvolutionTests
             count: 40);
 
     [Test]
+    public void StreamedSumsGiveThePlainSum(
+        [Values(1, 2)] int dimensions, [Values(8, 40)] int cells, [Values(0.3, 1, 4.2, 7.4, 8, 9, 15.6)] double reach)
+    {
+        var space = new Space(dimensions, cells, cells);
+        var weights = KernelWeights.Of(Kernel.TopHat(reach), space);
+        var random = new Random(cells);
+        double[] field = [.. Enumerable.Range(0, space.Sites).Select(_ => random.NextDouble())];
+        Assert.That(StreamingSums.Suits(weights, new(space)));
+        Assert.That(
+            Convolve(Kernel.TopHat(reach), space, field, directly: true),
+            Is.EqualTo(PlainSum(weights, space, field)).Within(1e-10));
+    }
+
+    [Test]
     public void BeyondTheKernelsReachTheResultIsExactlyZero([Values] bool directly)
     {
         var space = new Space(2, 30, 30);

@@ -57,10 +57,10 @@ internal sealed class ReproducibleFieldTests
     }
 
     /// <summary>The same hashes must come out with DOTNET_EnableAVX512=0, and on any other processor.</summary>
-    [TestCase("strang", "41A6DDAC18BF96D6")]
-    [TestCase("clipped", "3891BACC66DF485C")]
-    [TestCase("seed", "6E31F60667ACDC2F")]
-    [TestCase("formula", "95959C36D8BC7FC0")]
+    [TestCase("strang", "EAB478CEDFE45D42")]
+    [TestCase("clipped", "4CCF47DB4F7A4A4F")]
+    [TestCase("seed", "943D69011661791D")]
+    [TestCase("formula", "AEFE444B2FD7087D")]
     public void TheWidthOfTheVectorsChangesNoBit(string name, string hash) =>
         Assert.That(Fingerprint(Setups[name].RunTo(3)), Is.EqualTo(hash));
 

@@ -3,12 +3,13 @@ using Mesoscope.Sampling;
 
 namespace Mesoscope.Fields.Compilation;
 
-internal enum Code { Constant, LoadFromBatch, LoadFromLattice, Unary, Binary, StoreInBatch, StoreOnLattice }
+internal enum Code { Constant, LoadFromBatch, LoadFromLattice, Unary, Binary, MultiplyAdd, Delay, StoreInBatch, StoreOnLattice }
 
 /// <summary>One operation on a pack. Its result is known by its place in the listing.</summary>
-/// <param name="Which">The index of the constant or the buffer, or the function or the operator.</param>
+/// <param name="Which">The index of the constant or the buffer, the function or the operator, or the place of what is added
+/// to a product.</param>
 /// <param name="Left">The place of the first argument, or of the value to store.</param>
-/// <param name="Right">The place of the second argument, or the offset of a load or a store.</param>
+/// <param name="Right">The place of the second argument, the offset of a load or a store, or the length of a delay.</param>
 internal readonly record struct Instruction(Code Code, int Which, int Left = 0, int Right = 0);
 
 /// <summary>
@@ -49,6 +50,9 @@ internal sealed class Listing
             Binary { Operator: Operator.Add or Operator.Subtract, Right: Constant { Value: 0 } } sum => Lower(sum.Left),
             Binary { Operator: Operator.Add, Left: Constant { Value: 0 } } sum => Lower(sum.Right),
             Binary { Operator: Operator.Power, Right: Constant exponent } power => Lower(Power(power.Left, exponent.Value)),
+            Binary { Operator: Operator.Add, Right: Binary { Operator: Operator.Multiply } product } sum =>
+                Add(new(Code.MultiplyAdd, Lower(sum.Left), Lower(product.Left), Lower(product.Right))),
+            Delayed delayed => Add(new(Code.Delay, 0, Lower(delayed.Value), delayed.Sites)),
             Unary unary => Add(new(Code.Unary, (int)unary.Function, Lower(unary.Operand))),
             Binary binary => Add(new(Code.Binary, (int)binary.Operator, Lower(binary.Left), Lower(binary.Right))),
             _ => throw new ArgumentException($"No buffer is bound to {formula}.", nameof(formula)),

@@ -18,13 +18,18 @@ internal delegate void Loop(in PackBuffer buffers, in double constants, in int s
 internal sealed class LoopEmitter
 {
     private const int PackBytes = PackBuffer.Lanes * sizeof(double);
-    private static readonly bool IsWide = Vector512.IsHardwareAccelerated;
+    private static readonly bool IsWide = Vector512.IsHardwareAccelerated || Vector<byte>.Count == PackBytes;
     private static readonly Type VectorType = IsWide ? typeof(Pack) : typeof(Vector<double>);
     private static readonly int VectorBytes = IsWide ? PackBytes : Vector<byte>.Count;
+    private static readonly MethodInfo MultiplyAdd = (IsWide ? typeof(Vector512) : typeof(Vector))
+        .GetMethod(nameof(Vector.FusedMultiplyAdd), [VectorType, VectorType, VectorType])!;
 
     private readonly ILGenerator il;
     private readonly LocalBuilder[] buffers, values;
     private readonly LocalBuilder inBatch, onLattice;
+
+    /// <summary>For each value that is delayed, the vectors of the last 8 sites, from the present one backwards.</summary>
+    private readonly Dictionary<int, LocalBuilder[]> histories;
 
     private LoopEmitter(ILGenerator il, Listing listing)
     {
@@ -32,6 +37,10 @@ internal sealed class LoopEmitter
         buffers = [.. listing.Buffers.Select(_ => il.DeclareLocal(typeof(double).MakeByRefType()))];
         values = [.. listing.Instructions.Select(_ => il.DeclareLocal(VectorType))];
         (inBatch, onLattice) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
+        histories = listing.Instructions.Where(one => one.Code == Code.Delay).Select(one => one.Left).Distinct().ToDictionary(
+            place => place,
+            LocalBuilder[] (place) =>
+                [values[place], .. Enumerable.Range(0, PackBytes / VectorBytes).Select(_ => il.DeclareLocal(VectorType))]);
     }
 
     public static Loop Emit(Listing listing)
@@ -58,6 +67,7 @@ internal sealed class LoopEmitter
         {
             foreach (var (place, instruction) in instructions.Index().Where(one => one.Item.Code != Code.Constant))
                 Write(instruction, values[place], part);
+            Remember();
         }
         Advance();
         il.Emit(OpCodes.Brtrue, nextPack);
@@ -79,6 +89,14 @@ internal sealed class LoopEmitter
                 break;
             case Code.Unary:
                 CallOnPacks(PackOperations.Method((Function)instruction.Which), instruction.Left);
+                break;
+            case Code.Delay:
+                Recall(histories[instruction.Left], instruction.Right);
+                break;
+            case Code.MultiplyAdd:
+                foreach (int place in (ReadOnlySpan<int>)[instruction.Left, instruction.Right, instruction.Which])
+                    il.Emit(OpCodes.Ldloc, values[place]);
+                il.Emit(OpCodes.Call, MultiplyAdd);
                 break;
             case Code.Binary when Arithmetic((Operator)instruction.Which) is { } name:
                 il.Emit(OpCodes.Ldloc, values[instruction.Left]);
@@ -113,6 +131,29 @@ internal sealed class LoopEmitter
         il.Emit(OpCodes.Call, method);
         if (!IsWide)
             il.Emit(OpCodes.Call, new Func<Pack, Vector<double>>(Vector512.AsVector).Method);
+    }
+
+    private void Recall(LocalBuilder[] history, int sites)
+    {
+        var (vectors, lanes) = Math.DivRem(sites, VectorBytes / sizeof(double));
+        il.Emit(OpCodes.Ldloc, history[vectors]);
+        if (lanes == 0)
+            return;
+        il.Emit(OpCodes.Ldloc, history[vectors + 1]);
+        il.Emit(OpCodes.Ldc_I4, lanes);
+        il.Emit(OpCodes.Call, PackOperations.Shift(IsWide));
+    }
+
+    private void Remember()
+    {
+        foreach (var history in histories.Values)
+        {
+            for (int age = history.Length - 1; age > 0; age--)
+            {
+                il.Emit(OpCodes.Ldloc, history[age - 1]);
+                il.Emit(OpCodes.Stloc, history[age]);
+            }
+        }
     }
 
     private void Address(Instruction access, int part)

@@ -15,3 +15,6 @@ internal sealed record Operand(PackBuffer Buffer, bool IsOnLattice, int Offset) 
 
 /// <summary>The length of the time step, which a <see cref="VectorProgram"/> is given each time it runs.</summary>
 internal sealed record StepLength : Variable;
+
+/// <summary>What a formula was 1 to 8 sites earlier in a run of a <see cref="VectorProgram"/>, and 0 before its start.</summary>
+internal sealed record Delayed(Formula Value, int Sites) : Variable;

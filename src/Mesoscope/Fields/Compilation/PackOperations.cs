@@ -1,6 +1,9 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Numerics;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using Mesoscope.Models;
 using Mesoscope.Sampling;
 using static Mesoscope.Sampling.VectorMath;
@@ -30,6 +33,27 @@ internal static class PackOperations
         Operator.Max => Vector512.Max,
         _ => (Func<Pack, Pack, Pack>)Power,
     }).Method;
+
+    /// <summary>Moves a vector's lanes up by a constant number, and fills in the last lanes of the vector before it.</summary>
+    public static MethodInfo Shift(bool isWide) => isWide
+        ? new Func<Pack, Pack, int, Pack>(Shifted).Method
+        : new Func<Vector<double>, Vector<double>, int, Vector<double>>(Shifted).Method;
+
+    [MethodImpl(Inline)]
+    [SuppressMessage("Performance", "CA1857", Justification = "The number is a constant once the call is inlined.")]
+    private static Pack Shifted(Pack now, Pack before, int lanes) =>
+        Avx512F.AlignRight64(now.AsInt64(), before.AsInt64(), (byte)(PackBuffer.Lanes - lanes)).AsDouble();
+
+    [MethodImpl(Inline)]
+    private static Vector<double> Shifted(Vector<double> now, Vector<double> before, int lanes)
+    {
+        if (Vector<double>.Count == 2)
+            return Vector128.Create(before[1], now[0]).AsVector();
+        var middle = Avx.Permute2x128(before.AsVector256(), now.AsVector256(), 0x21);
+        return lanes == 1 ? Avx.Shuffle(middle, now.AsVector256(), 0b0101).AsVector()
+            : lanes == 2 ? middle.AsVector()
+            : Avx.Shuffle(before.AsVector256(), middle, 0b0101).AsVector();
+    }
 
     [MethodImpl(Inline)]
     private static Pack Step(Pack x) => Vector512.GreaterThan(x, Pack.Zero) & Pack.One;

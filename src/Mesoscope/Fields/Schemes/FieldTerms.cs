@@ -38,7 +38,8 @@ internal sealed record FieldTerms(int Species, Noise Noise, Polynomial Explicit,
 
     /// <summary>
     /// −∂f/∂ρ of the explicit terms, the rate at which they undo a change of the field. Factors that do not multiply out,
-    /// such as 1/(K + ρ), are held fixed.
+    /// such as 1/(K + ρ), are held fixed. A kernel K averages a peak away: δρ → ρ · (K∗δρ) has no eigenvalue beyond the
+    /// largest K∗ρ. So a term with the factor ρ answers through its kernel at the rate that it has through ρ.
     /// </summary>
     public Formula Stiffness => Polynomial.Sum(
         from term in Explicit.Terms
@@ -48,6 +49,7 @@ internal sealed record FieldTerms(int Species, Noise Noise, Polynomial Explicit,
             Density density when density == Own => new Term(1, [new(Own, -1)]),
             Binary { Operator: Operator.Power, Right: Constant power } raised when raised.Left == Own =>
                 new Term(power.Value, [new(Own, -1)]),
+            Neighbours around when around.Species == Species && term.PowerOf(Own) == 1 => new Term(1, [new(Own, -1)]),
             Neighbours around when around.Species == Species => new Term(around.Kernel.Integral(Dimensions), [new(around, -1)]),
             _ => new Term(0, []),
         }

@@ -23,6 +23,9 @@ internal static class ExperimentReader
         }
 
         Setup setup = SetupReader.Read(source, root);
+        StudySettings study = ReadStudy(root.Table("study"), setup);
+        if (study.Critical is { } critical && root.Table("langevin").Positive("dt") is null)
+            setup = setup with { Integration = setup.Integration with { Dt = StepOverRange(source, critical) } };
         var experiment = new Experiment
         {
             Source = source,
@@ -30,7 +33,7 @@ internal static class ExperimentReader
             Seed = ReadSeed(root.Value("seed")!),
             Levels = ReadLevels(root, setup),
             Setup = setup,
-            Study = ReadStudy(root.Table("study"), setup),
+            Study = study,
             Tolerances = ReadTolerances(root.Table("compare")),
             Slurm = SlurmSettings.Read(root.Table("slurm")),
             Figures = ReadFigures(root.Table("figures"), new()),
@@ -41,6 +44,11 @@ internal static class ExperimentReader
 
     public static FigureSettings ReadFigures(Section figures, FigureSettings usual) => new(
         figures.Allow("width", "font_size").Number("width", 40, 400) ?? usual.Width, figures.Number("font_size", 4, 24) ?? usual.FontSize);
+
+    /// <summary>A search keeps one step, so its default must suit both ends of the range.</summary>
+    private static double StepOverRange(ExperimentSource source, CriticalSettings critical) =>
+        new[] { critical.Lowest, critical.Highest }.Select(end => source.With([new(critical.Control, end)]))
+            .Min(atEnd => SetupReader.Read(atEnd, atEnd.Document.Root(ExperimentSource.Keys)).Integration.Dt);
 
     private static long ReadSeed(TomlValue seed) => seed.Content switch
     {

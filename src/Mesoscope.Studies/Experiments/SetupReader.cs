@@ -57,13 +57,18 @@ internal static class SetupReader
         Origin = table.OriginOf("dt"),
     };
 
-    /// <summary>0.1, or the next of 0.05, 0.02, 0.01, … that resolves the hopping and the reactions at the start.</summary>
+    /// <summary>
+    /// 0.1, or the next of 0.05, 0.02, 0.01, … that resolves the hopping, and the reactions at the start, at the steady state
+    /// and on empty ground. A splitting errs by the growth rate on empty ground, even where crowding cancels it.
+    /// </summary>
     private static double DefaultStep(Model model, Space space)
     {
         var meanField = new MeanField(model, space);
         double hopping = model.Species.Max(species => Enumerable.Range(0, space.Dimensions)
             .Sum(axis => species.HopRate(axis, 1, space.Spacing) + species.HopRate(axis, -1, space.Spacing)));
-        double longest = Math.Min(0.8 / hopping, 0.4 / meanField.Flow.FastestRate(meanField.Initial));
+        double[][] states = [meanField.Initial, meanField.SteadyState ?? meanField.Initial, meanField.Extinction()];
+        double fastest = states.Select(meanField.Flow.FastestRate).Where(rate => rate < 1e12).DefaultIfEmpty(0).Max();
+        double longest = Math.Min(0.8 / hopping, 0.25 / fastest);
         return Enumerable.Range(1, 30).SelectMany(decade => new[] { 1 / Math.Pow(10, decade), 5 / Math.Pow(10, decade + 1), 2 / Math.Pow(10, decade + 1) })
             .FirstOrDefault(step => step <= longest, 0.1);
     }

@@ -11,6 +11,7 @@ namespace Mesoscope.Studies.Kinds;
 internal sealed class Ensemble
 {
     private readonly Setup setup;
+    private readonly MeanField meanField;
     private readonly RunningStatistics[][] densities;
     private readonly List<double> divergences = [];
     private readonly TallySheet tallies = new();
@@ -22,6 +23,7 @@ internal sealed class Ensemble
     public Ensemble(Experiment experiment, Level level, IEnumerable<Trajectory> replicas)
     {
         (setup, Level, Times) = (experiment.Setup, level, Trajectory.Times(experiment, level));
+        meanField = level.MeanField(setup);
         densities = [.. setup.Model.Species.Select(_ => Times.Select(_ => new RunningStatistics()).ToArray())];
         foreach (var replica in replicas)
         {
@@ -70,6 +72,11 @@ internal sealed class Ensemble
     /// <summary>A species' density at the last time, across the replicas.</summary>
     public RunningStatistics LastDensity(int species) => densities[species][^1];
 
+    /// <summary>Whether a species is gone at the end of a run, and so is all that could bring it back.</summary>
+    /// <param name="isGone">Judges the series of one species.</param>
+    public bool HasDiedOut(Trajectory replica, int species, Func<double[], bool> isGone) =>
+        isGone(replica.Density(species)) && !meanField.CanReturn(species, other => !isGone(replica.Density(other)));
+
     /// <summary>Sentences on how runs ended, and on what was cut off and how often.</summary>
     public IEnumerable<string> Notes()
     {
@@ -95,7 +102,7 @@ internal sealed class Ensemble
         failure ??= replica.Failure;
         if (replica.DivergedAt is { } time)
             divergences.Add(time);
-        if (replica.Samples == Times.Length && replica.Density(Model.OrderParameter)[^1] == 0 && !setup.Model.Species[Model.OrderParameter].HasSource)
+        if (replica.Samples == Times.Length && HasDiedOut(replica, Model.OrderParameter, density => density[^1] == 0))
             extinctions++;
         tallies.Add(replica.Tallies);
     }

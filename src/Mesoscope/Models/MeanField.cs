@@ -37,6 +37,28 @@ internal sealed class MeanField
             : start;
     }
 
+    /// <summary>Whether a species that is gone can come back, from a source or from the species that are present.</summary>
+    public bool CanReturn(int species, Func<int, bool> isPresent)
+    {
+        var all = Enumerable.Range(0, Drifts.Length);
+        var present = all.Where(other => model.Species[other].HasSource || (other != species && isPresent(other))).ToHashSet();
+        while (all.Where(other => !present.Contains(other) && DriftAmong(other, present) > 0).ToList() is [_, ..] returned)
+            present.UnionWith(returned);
+        return present.Contains(species);
+    }
+
+    /// <summary>Whether a species, at a low density, holds its own with none but those that have a source.</summary>
+    public bool LastsAlone(int species)
+    {
+        double[] state = Extinction();
+        state[species] = Math.Max(state[species], 1e-6);
+        return Drifts[species].Evaluate(Flow.At(state)) >= 0;
+    }
+
+    /// <summary>Any density would do for those present that is not likely to be a root of a drift.</summary>
+    private double DriftAmong(int species, HashSet<int> present) => Drifts[species].Evaluate(
+        variable => present.Contains((variable as Density)?.Species ?? ((Neighbours)variable).Species) ? 0.37 : 0);
+
     /// <summary>The sum of stoichiometry times flux.</summary>
     private Formula DriftOfReactions(int species) =>
         model.Reactions.Where(reaction => reaction.Change(species) != 0)

@@ -63,5 +63,13 @@ internal sealed record CriticalSettings(
                 "A critical study starts its runs itself, in boxes of several sizes, so it cannot start from a snapshot.",
                 "Give densities in [initial].");
         }
+        var (meanField, species) = (new MeanField(setup.Model, setup.Space), setup.Model.Species[Model.OrderParameter]);
+        if (meanField.Initial[Model.OrderParameter] == 0
+            && !meanField.CanReturn(Model.OrderParameter, other => meanField.Initial[other] > 0))
+        {
+            throw study.OriginOf("kind").Error(
+                $"A critical study follows the decay from a populated box, but {species.Name} starts at the density 0.",
+                $"Give {species.Name} an initial density in the model or in [initial].");
+        }
     }
 }

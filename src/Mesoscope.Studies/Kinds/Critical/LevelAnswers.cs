@@ -69,6 +69,7 @@ internal sealed class LevelAnswers
     {
         var missing = !Search.HasNoiseAndSpace ? Quantity.Absent("This exponent takes both noise and space.")
             : Fit is null ? theta
+            : method == Method.Spreading ? Search.SpreadingObstacle
             : null;
         foreach (string exponent in missing is not null && Wants(method) ? exponents : [])
             quantities[exponent] = missing!;

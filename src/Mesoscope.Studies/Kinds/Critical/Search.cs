@@ -58,6 +58,12 @@ internal sealed class Search
     /// <summary>Whether runs can spread and die out by chance.</summary>
     public bool HasNoiseAndSpace => Bench.Level != Level.Deterministic && Bench.Experiment.Setup.Space.Dimensions > 0;
 
+    /// <summary>Why spreading would say nothing about the order parameter, if that is so.</summary>
+    public Quantity? SpreadingObstacle => Starts.Outliving(Bench.Experiment.Setup, Bench.Level) is { } other
+        ? Quantity.Absent($"{other.Name} has no source, so it starts in the seed, and it lasts without the order parameter. "
+            + "The occupied sites would be its own.")
+        : null;
+
     /// <summary>Each stage looks at what the ones before have found only when its first round is asked for.</summary>
     public IEnumerable<Round> Plan() =>
         new[] { Locate, MeasureDecay, LookAgain, MeasureSpreading, (Func<IEnumerable<Round>>)MeasureSizes }
@@ -73,9 +79,10 @@ internal sealed class Search
 
     private IEnumerable<Round> Locate()
     {
-        if (Bench.Experiment.Setup.Model.Species[Model.OrderParameter] is { HasSource: true } sourced)
+        if (Bench.Level.MeanField(Bench.Experiment.Setup).CanReturn(Model.OrderParameter, _ => false))
         {
-            Obstacle = Quantity.Absent($"{sourced.Name} has a source, so it cannot die out: there is no absorbing state.");
+            string name = Bench.Experiment.Setup.Model.Species[Model.OrderParameter].Name;
+            Obstacle = Quantity.Absent($"A source feeds {name}, so it cannot die out: there is no absorbing state.");
             yield break;
         }
         foreach (var round in bracketing.Climb())
@@ -134,7 +141,7 @@ internal sealed class Search
 
     private IEnumerable<Round> MeasureSpreading()
     {
-        if (Fit is null || !HasNoiseAndSpace || !methods.Contains(Method.Spreading))
+        if (Fit is null || !HasNoiseAndSpace || !methods.Contains(Method.Spreading) || SpreadingObstacle is not null)
             yield break;
         double work = decayWork * Bench.Settings.SpreadingEffort;
         foreach (var (share, effort) in new[] { (1.0 / 16, 0.1), (1.0 / 4, 0.35), (1, 0.55) })

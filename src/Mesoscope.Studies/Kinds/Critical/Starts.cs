@@ -17,7 +17,7 @@ internal static class Starts
     public static Setup FromSeed(Setup setup, Level level)
     {
         var model = setup.Model;
-        double[] ground = MeanFieldOf(setup, level).Extinction();
+        double[] ground = level.MeanField(setup).Extinction();
         int FewestThatBreed(int species) => model.Reactions.Where(reaction => reaction.Change(species) > 0)
             .Select(reaction => Math.Max(reaction.Reactants[species], 1)).DefaultIfEmpty(1).Min();
         Start StartOf(Start given, int species) =>
@@ -41,21 +41,19 @@ internal static class Starts
     /// </summary>
     public static int[] VitalSpecies(Setup setup, Level level)
     {
-        var (species, drifts) = (setup.Model.Species, MeanFieldOf(setup, level).Drifts);
-        List<int> vital = [Model.OrderParameter];
-        bool Revives(int other)
-        {
-            // Any density would do that is not likely to be a root of a drift.
-            double Present(int index) => index == other || species[index].HasSource ? 0.37 : 0;
-            return vital.Any(lost =>
-                drifts[lost].Evaluate(variable => Present((variable as Density)?.Species ?? ((Neighbours)variable).Species)) > 0);
-        }
-        int[] sourceless = [.. Enumerable.Range(0, species.Length).Where(index => !species[index].HasSource)];
-        while (sourceless.Except(vital).Where(Revives).ToList() is [_, ..] more)
-            vital.AddRange(more);
-        return [.. vital];
+        var meanField = level.MeanField(setup);
+        return
+        [
+            Model.OrderParameter,
+            .. OthersInSeed(setup).Where(other => meanField.CanReturn(Model.OrderParameter, present => present == other)),
+        ];
     }
 
-    private static MeanField MeanFieldOf(Setup setup, Level level) =>
-        new(setup.Model, setup.Space, fromReactions: level is Level.Individual or Level.FullLangevin);
+    /// <summary>A species in the seed, such as prey, that would go on occupying sites when the order parameter is gone.</summary>
+    public static Species? Outliving(Setup setup, Level level) =>
+        OthersInSeed(setup).Except(VitalSpecies(setup, level)).Where(level.MeanField(setup).LastsAlone)
+            .Select(index => setup.Model.Species[index]).FirstOrDefault();
+
+    private static IEnumerable<int> OthersInSeed(Setup setup) => Enumerable.Range(0, setup.Model.Species.Length)
+        .Where(index => index != Model.OrderParameter && !setup.Model.Species[index].HasSource);
 }

@@ -66,12 +66,9 @@ internal sealed class StationaryState(
     /// <summary>
     /// A field may fade for ever. It has died out once it is down to a millionth of its highest and to less than one individual.
     /// </summary>
-    private bool HasDiedOut(Trajectory replica, int species)
-    {
-        double[] density = replica.Density(species);
-        return !model.Species[species].HasSource && density[^1] <= 1e-6 * density.Max() && density[^1] <= density[plan.Window[0]]
-            && density[^1] * model.V * experiment.Setup.Space.Volume < 0.5;
-    }
+    private bool HasDiedOut(Trajectory replica, int species) => ensemble.HasDiedOut(replica, species, density =>
+        density[^1] <= 1e-6 * density.Max() && density[^1] <= density[plan.Window[0]]
+        && density[^1] * model.V * experiment.Setup.Space.Volume < 0.5);
 
     private Quantities Measure(Trajectory[] runs, int species)
     {

@@ -8,6 +8,9 @@ internal static class CriticalExponents
     public const string CriticalPoint = "critical_point", Theta = "theta", NuParallel = "nu_parallel", Beta = "beta";
     public const string Delta = "delta", Eta = "eta", ZSpreading = "z_spreading", BetaOverNuPerp = "beta_over_nu_perp", Z = "z";
 
+    /// <summary>Of 1/ν∥. A limit on the relative error would pass mainly those fits in which ν∥ came out low.</summary>
+    private const double LargestPowerError = 0.2;
+
     public static ImmutableArray<string> OfDecay { get; } = [Theta, NuParallel, Beta];
 
     public static ImmutableArray<string> OfSpreading { get; } = [Delta, Eta, ZSpreading];
@@ -40,7 +43,7 @@ internal static class CriticalExponents
         var power = fit.Measure(law => law.Region.Power);
         var noisy = Quantity.Undecided("The curves near the transition are too noisy for this exponent: add replicas.");
         Quantity OffCritical(Func<ScalingLaw, double> quantity) =>
-            power.Error < power.Value / 3 ? Quantity.Of(fit.Measure(quantity), caveat) : noisy;
+            power.Error < LargestPowerError ? Quantity.Of(fit.Measure(quantity), caveat) : noisy;
         return new()
         {
             [CriticalPoint] = Quantity.Of(fit.Measure(law => law.Region.Centre), caveat),

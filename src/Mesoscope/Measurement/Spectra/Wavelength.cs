@@ -47,9 +47,11 @@ internal sealed class Wavelength
         var (k, correction) = Locate(mean, positions);
         var estimate = Scatter(k).Widen(k * correction / 2);
 
-        // A pattern locks into the modes of its box, and every replica may choose the same one.
+        // A pattern locks into the modes of its box, and only replicas that choose different ones average that out.
         double waves = k / shells.Width, betweenModes = shells.Box.IsPeriodic ? shells.Width : shells.Width / 2;
-        double locking = betweenModes / Math.Sqrt(12 * (waves < 3 ? 1 : samples.Replicas.Count));
+        double locking = betweenModes / Math.Sqrt(12), replicas = samples.Replicas.Count;
+        if (waves >= 3 && replicas > 1 && ErrorFromReplicas() * Math.Sqrt(replicas) > locking / 2)
+            locking /= Math.Sqrt(replicas);
         bool isLocked = (waves < 3 || IsSharp()) && locking > estimate.Error;
         if (isLocked)
             estimate = new(k, locking);

@@ -57,6 +57,7 @@ internal sealed class BatchJobTests
         const string Model = """
             reactions = ["A -> S : 1", "S -> A : a", "G + A -> 2 G : 0", "G -> 0 : 0"]
             parameters.a = 1
+            species.A.initial = 1
             """;
         var experiment = SmallSearch.Read(Box, Model, "levels=[\"individual\"]");
         var names = Starts.VitalSpecies(experiment.Setup, Level.Individual)

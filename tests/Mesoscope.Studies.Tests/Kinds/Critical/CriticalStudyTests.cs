@@ -133,6 +133,26 @@ internal sealed class CriticalStudyTests
         Assert.That(level.Quantities.Values.Select(quantity => quantity.Reason), Has.All.Contain(answer));
     }
 
+    [Test]
+    public void SpreadingIsLeftOutWherePreyWouldOutliveThePredators()
+    {
+        const string Model = """
+            order_parameter = "H"
+            reactions = ["P -> 2 P : 1", "2 P -> P : 1", "P + H -> 2 H : a", "H -> 0 : 0.3"]
+            parameters = { a = 1, V = 4 }
+            species.P = { diffusion = 0.5, initial = 1 }
+            species.H = { diffusion = 0.5, initial = 0.5 }
+            """;
+        var level = SmallSearch.Read(
+            Line, Model, "levels=[\"individual\"]", "study.range=[0.2, 1.5]", "study.exponents=[\"spreading\"]").FirstLevel();
+        Assert.That(level.Quantities["critical_point"].Estimate, Is.Not.Null);
+        Assert.That(level.Quantities["eta"].Reason, Does.StartWith("P has no source"));
+    }
+
+    [Test]
+    public void TheDefaultStepSuitsBothEndsOfTheRange() => Assert.That(
+        SmallSearch.Read(Line, null, "model=\"dp\"", "study.range=[0, 10]").Setup.Integration.Dt, Is.EqualTo(0.02));
+
     [TestCase(6)]
     [TestCase(60)]
     public void ABoxTooSmallForTheTimeIsNoticed(int length)
@@ -151,6 +171,7 @@ internal sealed class CriticalStudyTests
     [TestCase("study.range=[-1, 5]", "negative")]
     [TestCase("study.exponents=[\"spread\"]", "spreading")]
     [TestCase("study.effort.decay=2", "unknown")]
+    [TestCase("initial.A=0", "starts at the density 0")]
     public void BadSettingsAreRefusedBeforeAnyRun(string setting, string message) => Assert.That(
         () => Studies.Kinds.JobCatalog.Study(SmallSearch.Read(SmallSearch.Contact, null, setting)),
         Throws.TypeOf<InputException>().With.Message.Contain(message));

@@ -2,9 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using System.Runtime.InteropServices;
-using Mesoscope.Levels;
-using Mesoscope.Models;
-using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Cli;
 
@@ -47,28 +45,31 @@ internal static class Commands
     }
 
     /// <summary>The option <c>--set key=value</c>, which may be repeated.</summary>
-    public static Option<Setting[]> SetOption(string description = "Change a key of the file, such as parameters.mu=0.5.") => new("--set")
-    {
-        Description = $"{description} May be repeated.",
-        HelpName = "key=value",
-        CustomParser = result => [.. result.Tokens.Select(token =>
+    public static Option<Setting[]> SetOption(string description = "Change a key of the file, such as parameters.mu=0.5.") =>
+        new("--set")
+        {
+            Description = $"{description} May be repeated.",
+            HelpName = "key=value",
+            CustomParser = result => [.. result.Tokens.Select(token =>
         {
             if (token.Value.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } key, var value])
                 return new Setting(key.Replace("\"", ""), value);
             result.AddError($"--set {token.Value} has no value. Write key=value, as in --set study.time=500.");
             return default;
         })],
-    };
+        };
 
     public static int Invoke(Command root, string[] args)
     {
         root.Add(new HelpOption());
         root.Add(new VersionOption());
-        var arguments = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var arguments =
+            root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (arguments.Action is ParseErrorAction)
         {
             string name = arguments.CommandResult.Command == root ? "" : arguments.CommandResult.Command.Name + " ";
-            return Refuse($"{string.Join(' ', arguments.Errors.Select(error => error.Message))} See \"mesoscope {name}--help\".", ExitStatus.BadInput);
+            return Refuse($"{string.Join(' ', arguments.Errors.Select(error => error.Message))} See \"mesoscope {name}--help\".",
+                ExitStatus.BadInput);
         }
         try
         {
@@ -91,9 +92,13 @@ internal static class Commands
         {
             InputException => Refuse(error.Message, ExitStatus.BadInput),
             RunFailedException or IOException or UnauthorizedAccessException => Refuse(error.Message, ExitStatus.Failed),
-            OutOfMemoryException => Refuse("The memory ran out. Use fewer --threads or a smaller box; finished jobs are kept.", ExitStatus.Failed),
-            _ when Environment.GetEnvironmentVariable("MESOSCOPE_TRACE") is not null => Refuse(error.ToString(), ExitStatus.Failed),
-            _ => Refuse($"Mesoscope has a bug: {error.Message} Finished jobs are kept. Set MESOSCOPE_TRACE=1 for details to report.", ExitStatus.Failed),
+            OutOfMemoryException =>
+                Refuse("The memory ran out. Use fewer --threads or a smaller box; finished jobs are kept.", ExitStatus.Failed),
+            _ when Environment.GetEnvironmentVariable("MESOSCOPE_TRACE") is not null =>
+                Refuse(error.ToString(), ExitStatus.Failed),
+            _ => Refuse(
+                $"Mesoscope has a bug: {error.Message} Finished jobs are kept. Set MESOSCOPE_TRACE=1 for details to report.",
+                ExitStatus.Failed),
         };
     }
 
@@ -110,7 +115,8 @@ internal static class Commands
         public override int Invoke(ParseResult parseResult)
         {
             int status = new HelpAction().Invoke(parseResult);
-            parseResult.InvocationConfiguration.Output.WriteLine($"Examples:{string.Concat(examples.Select(example => $"\n  mesoscope {example}"))}");
+            parseResult.InvocationConfiguration.Output.WriteLine(
+                $"Examples:{string.Concat(examples.Select(example => $"\n  mesoscope {example}"))}");
             return status;
         }
     }

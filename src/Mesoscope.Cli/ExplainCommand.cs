@@ -1,17 +1,19 @@
 using System.CommandLine;
-using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Explaining;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Cli;
 
 /// <summary><c>mesoscope explain</c></summary>
 internal static class ExplainCommand
 {
-    private static readonly Argument<string> File = new("FILE") { Description = "An experiment, a model file, or the name of a built-in model." };
+    private static readonly Argument<string> File =
+        new("FILE") { Description = "An experiment, a model file, or the name of a built-in model." };
     private static readonly Option<Setting[]> Set = Commands.SetOption();
 
     public static Command Create() => Commands
-        .Create("explain", "Show the reactions, equations, steady states, stability and cost.", "explain bugs-pattern.toml", "explain plankton --set parameters.D2=30")
+        .Create("explain", "Show the reactions, equations, steady states, stability and cost.", "explain bugs-pattern.toml",
+            "explain plankton --set parameters.D2=30")
         .Takes(File, Set).Does(Explain);
 
     private static int Explain(ParseResult arguments, CancellationToken cancellation)

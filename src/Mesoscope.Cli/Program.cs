@@ -4,7 +4,8 @@ using Mesoscope.Cli;
 
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 
-var root = new Command("mesoscope", "Runs one population model as individuals and as a Langevin equation, and says whether they agree.")
+var root =
+    new Command("mesoscope", "Runs one population model as individuals and as a Langevin equation, and says whether they agree.")
 {
     RunCommand.Create(),
     ExplainCommand.Create(),

@@ -5,7 +5,9 @@ using Spectre.Console;
 
 namespace Mesoscope.Cli;
 
-/// <summary>Shows how far the jobs are: a bar on a terminal, and a plain line now and then when the output is redirected.</summary>
+/// <summary>
+/// Shows how far the jobs are: a bar on a terminal, and a plain line now and then when the output is redirected.
+/// </summary>
 internal static class ProgressDisplay
 {
     public static T While<T>(Func<IProgress<RoundProgress>, T> work)
@@ -13,7 +15,8 @@ internal static class ProgressDisplay
         if (Console.IsOutputRedirected || !AnsiConsole.Profile.Capabilities.Interactive || !AnsiConsole.Profile.Capabilities.Ansi)
             return work(new Lines());
         return AnsiConsole.Progress().AutoClear(true)
-            .Columns(new ProgressBarColumn { Width = 24 }, new PercentageColumn(), new TaskDescriptionColumn { Alignment = Justify.Left })
+            .Columns(new ProgressBarColumn { Width = 24 }, new PercentageColumn(),
+                new TaskDescriptionColumn { Alignment = Justify.Left })
             .Start(context => work(new Bar(context.AddTask("Starting", maxValue: 1))));
     }
 
@@ -22,7 +25,8 @@ internal static class ProgressDisplay
 
     private sealed class Bar(ProgressTask task) : IProgress<RoundProgress>
     {
-        public void Report(RoundProgress value) => (task.Description, task.Value) = (Markup.Escape(Describe(value)), value.Fraction);
+        public void Report(RoundProgress value) =>
+            (task.Description, task.Value) = (Markup.Escape(Describe(value)), value.Fraction);
     }
 
     /// <summary>The first and last report of a round, and between them ever rarer ones, so that a long log stays short.</summary>

@@ -10,10 +10,12 @@ namespace Mesoscope.Cli;
 internal static class ReportCommand
 {
     private static readonly Argument<string> Folder = new("DIR") { Description = "A result folder." };
-    private static readonly Option<Setting[]> Set = Commands.SetOption("Draw with another figures.width (mm) or figures.font_size (pt).");
+    private static readonly Option<Setting[]> Set =
+        Commands.SetOption("Draw with another figures.width (mm) or figures.font_size (pt).");
 
     public static Command Create() => Commands
-        .Create("report", "Redraw the figures and the report of a stored result.", "report out/bugs-pattern", "report out/bugs-pattern --set figures.width=120")
+        .Create("report", "Redraw the figures and the report of a stored result.", "report out/bugs-pattern",
+            "report out/bugs-pattern --set figures.width=120")
         .Takes(Folder, Set).Does((arguments, _) => Redraw(arguments));
 
     /// <summary>Draws a result, and prints its verdicts and where the report is.</summary>

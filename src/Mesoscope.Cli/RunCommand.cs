@@ -1,8 +1,8 @@
 using System.CommandLine;
-using Mesoscope.Levels;
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Results;
 using Mesoscope.Studies.Running;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Cli;
 
@@ -12,7 +12,8 @@ internal static class RunCommand
     private const int MostThreads = 4096;
 
     private static readonly Argument<string> File = new("FILE") { Description = "The experiment, a TOML file." };
-    private static readonly Option<string> Out = new("--out") { Description = "The result folder. The default is out/NAME, for NAME.toml.", HelpName = "DIR" };
+    private static readonly Option<string> Out =
+        new("--out") { Description = "The result folder. The default is out/NAME, for NAME.toml.", HelpName = "DIR" };
     private static readonly Option<Setting[]> Set = Commands.SetOption();
     private static readonly Option<int?> Threads = new("--threads")
     {
@@ -32,27 +33,33 @@ internal static class RunCommand
     };
 
     public static Command Create() => Commands
-        .Create("run", "Run an experiment, or go on with it, and write its report.", "run bugs-pattern.toml", "run bugs-pattern.toml --set parameters.mu=0.5 --out out/low-mu")
+        .Create("run", "Run an experiment, or go on with it, and write its report.", "run bugs-pattern.toml",
+            "run bugs-pattern.toml --set parameters.mu=0.5 --out out/low-mu")
         .Takes(File, Out, Set, Threads, OnSlurm).Does(Run);
 
     private static int Run(ParseResult arguments, CancellationToken cancellation)
     {
         string file = arguments.GetRequiredValue(File);
-        string folder = arguments.GetValue(Out) is { Length: > 0 } chosen ? chosen : Path.Combine("out", Path.GetFileNameWithoutExtension(file));
+        string folder = arguments.GetValue(Out) is { Length: > 0 } chosen
+            ? chosen
+            : Path.Combine("out", Path.GetFileNameWithoutExtension(file));
         var experiment = Experiment.Load(file, arguments.GetValue(Set) ?? []);
         int threads = Preflight.Check(experiment, arguments.GetValue(Threads) ?? Environment.ProcessorCount, cancellation);
 
         bool onSlurm = arguments.GetValue(OnSlurm);
         using var run = new FolderRun(folder, experiment, onSlurm, Terminal.Warn, cancellation);
         StoredResult result = ProgressDisplay.While(progress => run.Complete(
-            onSlurm ? WorkCommand.Runner(folder, run.Experiment, run.Store, progress, cancellation) : run.Local(threads, progress),
+            onSlurm
+                ? WorkCommand.Runner(folder, run.Experiment, run.Store, progress, cancellation)
+                : run.Local(threads, progress),
             threads,
             cancellation));
         ReportCommand.Present(result, folder);
 
         var failed = result.Summary.Points.Where(point => point.Levels.Any(level => level.Outcome == Outcome.Failed)).ToList();
         return failed.Count == 0 ? ExitStatus.Done : throw new RunFailedException(
-            $"The integration failed at {failed.Count} of {result.Summary.Points.Count} points; the report has the others. At {string.Join(", ", failed[0].Settings)}: "
+            $"The integration failed at {failed.Count} of {result.Summary.Points.Count} points; the report has the others. "
+            + $"At {string.Join(", ", failed[0].Settings)}: "
             + failed[0].Levels.First(level => level.Outcome == Outcome.Failed).Notes[0]);
     }
 }

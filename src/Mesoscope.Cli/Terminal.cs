@@ -4,7 +4,8 @@ namespace Mesoscope.Cli;
 internal static class Terminal
 {
     /// <summary>The text without the control characters that a terminal would obey.</summary>
-    public static string Plain(string text) => string.Concat(text.Select(letter => letter != '\n' && char.IsControl(letter) ? ' ' : letter));
+    public static string Plain(string text) =>
+        string.Concat(text.Select(letter => letter != '\n' && char.IsControl(letter) ? ' ' : letter));
 
     public static void Say(string text = "") => Console.Out.WriteLine(Plain(text));
 

@@ -1,5 +1,4 @@
 using Mesoscope.Comparison;
-using Mesoscope.Measurement;
 using Mesoscope.Models;
 using Mesoscope.Studies.Results;
 
@@ -27,7 +26,9 @@ internal static class VerdictTable
         [
             ["quantity", .. levels.Select(level => level.Name)],
             .. names.Select(name => (string[])[name, .. levels.Select(level => Value(level, name))]),
-            .. levels.Any(level => level.Phase is not null) ? [["phase", .. levels.Select(level => level.Phase ?? "")]] : Array.Empty<string[]>(),
+            .. levels.Any(level => level.Phase is not null)
+                ? [["phase", .. levels.Select(level => level.Phase ?? "")]]
+                : Array.Empty<string[]>(),
         ]);
         if (point.Comparisons.Count > 0)
         {
@@ -35,7 +36,8 @@ internal static class VerdictTable
             Terminal.Columns(
             [
                 ["quantity", $"against {levels[0].Name}", "difference", "tolerance", "verdict"],
-                .. point.Comparisons.Select(one => new[] { one.Quantity, one.Other, Difference(one), Tolerance(one), one.Verdict.Name() }),
+                .. point.Comparisons.Select(
+                    one => new[] { one.Quantity, one.Other, Difference(one), Tolerance(one), one.Verdict.Name() }),
             ]);
         }
         Terminal.Say();
@@ -48,7 +50,8 @@ internal static class VerdictTable
         var (first, lead) = (points[0], points[0].Levels[0].Quantities.Keys.FirstOrDefault() ?? "");
         Terminal.Columns(
         [
-            [.. first.Settings.Select(setting => setting.Key), .. first.Levels.Select(level => $"{lead}: {level.Name}"), "verdict"],
+            [.. first.Settings.Select(setting => setting.Key), .. first.Levels.Select(level => $"{lead}: {level.Name}"),
+                "verdict"],
             .. points.Take(MostPoints).Select(point => (string[])
             [
                 .. point.Settings.Select(setting => setting.Text),
@@ -64,7 +67,8 @@ internal static class VerdictTable
         .. point.Levels.SelectMany(level => level.Quantities.Where(quantity => quantity.Value.Reason is not null)
             .GroupBy(quantity => quantity.Value.Reason, quantity => quantity.Key)
             .Select(same => $"{level.Name}, {string.Join(", ", same)}: {same.Key}")),
-        .. point.Comparisons.Where(one => one is { Difference: not null, Advice: not null }).Select(one => $"{one.Other}, {one.Quantity}: {one.Advice}"),
+        .. point.Comparisons.Where(one => one is { Difference: not null, Advice: not null })
+            .Select(one => $"{one.Other}, {one.Quantity}: {one.Advice}"),
         .. point.Levels.SelectMany(level => level.Notes.Select(note => $"{level.Name}: {note}")),
         .. point.Notes,
     ];

@@ -11,7 +11,7 @@ internal static class Report
 {
     public const string FileName = "report.html";
 
-    /// <exception cref="Levels.RunFailedException">A file cannot be written.</exception>
+    /// <exception cref="RunFailedException">A file cannot be written.</exception>
     public static void Write(StoredResult result, string folder)
     {
         // The result is read on this thread alone, while others draw the figures that are ready.

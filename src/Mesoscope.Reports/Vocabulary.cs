@@ -1,4 +1,3 @@
-using Mesoscope.Comparison;
 using Mesoscope.Reports.Drawing;
 using Mesoscope.Studies.Results;
 

@@ -10,7 +10,7 @@ internal static class Child
     {
         var start = new ProcessStartInfo(
             Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
-                [Path.Combine(AppContext.BaseDirectory, $"{name}.dll"), .. arguments]);
+            [Path.Combine(AppContext.BaseDirectory, $"{name}.dll"), .. arguments]);
         if (withoutAvx512)
             start.Environment["DOTNET_EnableAVX512"] = "0";
         return Run(start);

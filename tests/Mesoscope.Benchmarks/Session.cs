@@ -91,7 +91,7 @@ internal sealed class Session : IDisposable
         kept = null;
         double bytes = withJob - GC.GetTotalMemory(forceFullCollection: true);
         var (model, space) = (experiment.Setup.Model, experiment.Setup.Space);
-        bool offLattice = model.Habitat == Habitat.OffLattice && experiment.Levels[0] == Levels.Level.Individual;
+        bool offLattice = model.Habitat == Habitat.OffLattice && experiment.Levels[0] == Level.Individual;
         return (cost, bytes / (offLattice ? Density * model.V * space.Volume : space.Sites));
     }
 

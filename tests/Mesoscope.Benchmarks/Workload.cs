@@ -1,4 +1,5 @@
 using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Benchmarks;
 

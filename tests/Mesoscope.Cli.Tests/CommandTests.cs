@@ -27,7 +27,8 @@ internal sealed class CommandTests
         {
             Assert.That(output, Does.Contain("<b>[A]</b>").And.None.EqualTo('\u001B'));
             Assert.That(tool.Summary("again").ToJsonString(), Is.EqualTo(tool.Summary("out/tiny").ToJsonString()));
-            Assert.That(File.ReadLines(tool.PathOf("again/series.csv")).First(), Is.EqualTo("level,species,time,mean,sd,replicas"));
+            Assert.That(
+                File.ReadLines(tool.PathOf("again/series.csv")).First(), Is.EqualTo("level,species,time,mean,sd,replicas"));
         });
     }
 
@@ -49,10 +50,12 @@ internal sealed class CommandTests
         using var tool = new Tool();
         tool.Write("tiny.toml", Tiny);
         tool.Succeed("run", "tiny.toml", "--set", "levels=deterministic");
-        tool.Succeed("run", "tiny.toml", "--set", "levels=deterministic", "--out", "next", "--set", "initial.A=0.1", "--set", "initial.A.snapshot=out/tiny/snapshots/deterministic-A.npy");
+        tool.Succeed("run", "tiny.toml", "--set", "levels=deterministic", "--out", "next", "--set", "initial.A=0.1", "--set",
+            "initial.A.snapshot=out/tiny/snapshots/deterministic-A.npy");
         Directory.Delete(tool.PathOf("out"), recursive: true);
         tool.Succeed("run", "next/experiment.toml", "--out", "again");
-        Assert.That((double)tool.Summary("again")["levels"]!["deterministic"]!["density"]!["value"]!, Is.EqualTo(0.5).Within(1e-12));
+        Assert.That(
+            (double)tool.Summary("again")["levels"]!["deterministic"]!["density"]!["value"]!, Is.EqualTo(0.5).Within(1e-12));
     }
 
     [Test]
@@ -65,7 +68,8 @@ internal sealed class CommandTests
         {
             Assert.That(tool.Run("run", "experiment.toml", "--out", ".").Status, Is.EqualTo(2));
             Assert.That(tool.Run("new", "evolve").Status, Is.EqualTo(2));
-            Assert.That(File.ReadAllText(tool.PathOf("experiment.toml")) + File.ReadAllText(tool.PathOf("evolve.toml")), Is.EqualTo(Tiny + "mine"));
+            Assert.That(File.ReadAllText(tool.PathOf("experiment.toml")) + File.ReadAllText(tool.PathOf("evolve.toml")),
+                Is.EqualTo(Tiny + "mine"));
         });
     }
 
@@ -102,7 +106,8 @@ internal sealed class CommandTests
         using var tool = new Tool();
         Assert.That(
             tool.Succeed("explain", "plankton"),
-            Does.Contain("∂H/∂t = w * P * H - kappa * H^2").And.Contain(@"\kappa\, H^{2}").And.Contain("cross-correlation of P and H")
+            Does.Contain("∂H/∂t = w * P * H - kappa * H^2").And.Contain(@"\kappa\, H^{2}")
+                .And.Contain("cross-correlation of P and H")
                 .And.Contain("P = 0.333333, H = 0.666667: stable").And.Contain("above 27.856").And.Contain("of memory"));
     }
 }

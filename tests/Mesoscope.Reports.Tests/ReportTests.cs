@@ -1,5 +1,4 @@
 using System.Xml.Linq;
-using Mesoscope.Levels;
 using Mesoscope.Reports.Charts;
 using Mesoscope.Studies.Results;
 using static Mesoscope.Reports.Tests.Synthetic;

@@ -1,8 +1,8 @@
 using Mesoscope.Comparison;
-using Mesoscope.Measurement;
 using Mesoscope.Models;
-using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Results;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Reports.Tests;
 

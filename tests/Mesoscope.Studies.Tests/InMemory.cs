@@ -12,7 +12,8 @@ namespace Mesoscope.Studies.Tests;
 internal static class InMemory
 {
     /// <param name="settings">As after <c>--set</c>.</param>
-    public static Experiment Read(string experiment, string? model = null, params string[] settings) => ExperimentReader.Read(ExperimentSource.Of(
+    public static Experiment Read(string experiment, string? model = null, params string[] settings) =>
+        ExperimentReader.Read(ExperimentSource.Of(
         TomlReader.Read(experiment, "e.toml"),
         settings.Select(setting => setting.Split('=', 2)).Select(parts => new Setting(parts[0], parts[1])),
         model is null ? null : ModelFile.Parse(model, "m.toml")));
@@ -20,7 +21,8 @@ internal static class InMemory
     public static Summary Run(this Experiment experiment, int threads = 1)
     {
         Preflight.Check(experiment, threads);
-        return new ExperimentRun(experiment, new LocalRunner(new MemoryJobStore(), JobCatalog.Factory(experiment), threads), threads).Run(null, default);
+        return new ExperimentRun(experiment, new LocalRunner(new MemoryJobStore(), JobCatalog.Factory(experiment), threads),
+            threads).Run(null, default);
     }
 
     public static string Json(this Summary summary)

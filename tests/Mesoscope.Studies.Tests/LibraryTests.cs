@@ -1,11 +1,9 @@
-using Mesoscope.Levels;
-using Mesoscope.Models;
-
 namespace Mesoscope.Studies.Tests;
 
 internal sealed class LibraryTests
 {
-    private static readonly PopulationModel Logistic = PopulationModel.FromReactions("A -> 2 A : 1 + a", "A -> 0 : 1", "2 A -> A : 1")
+    private static readonly PopulationModel Logistic =
+        PopulationModel.FromReactions("A -> 2 A : 1 + a", "A -> 0 : 1", "2 A -> A : 1")
         .WithParameter("a", 0.5).WithParameter("V", 4).WithSpecies("A", diffusion: 0.25, initial: 0.5);
 
     private static readonly Study Brief = Study.Evolve(Logistic, time: 2, replicas: 3).WithSpace(1, 32).WithSeed(7);
@@ -13,7 +11,8 @@ internal sealed class LibraryTests
     [Test]
     public void ItGivesTheNumbersOfTheSameExperimentFile()
     {
-        var file = InMemory.Read("model = \"logistic\"\nseed = 7\nspace = { dimensions = 1, length = 32 }\nstudy = { time = 2, replicas = 3 }").Run();
+        var file = InMemory.Read(
+            "model = \"logistic\"\nseed = 7\nspace = { dimensions = 1, length = 32 }\nstudy = { time = 2, replicas = 3 }").Run();
         StudyResult result = Brief.Run();
         Assert.Multiple(() =>
         {
@@ -24,7 +23,8 @@ internal sealed class LibraryTests
 
     [Test]
     public void ASweepHasPoints() =>
-        Assert.That(Brief.With("sweep.parameters.V", [2, 8]).Run().Points.Select(point => point.Settings["parameters.V"]), Is.EqualTo(["2", "8"]));
+        Assert.That(Brief.With("sweep.parameters.V", [2, 8]).Run().Points.Select(point => point.Settings["parameters.V"]),
+            Is.EqualTo(["2", "8"]));
 
     [Test]
     public void ProgressCanCancelARun()
@@ -47,7 +47,8 @@ internal sealed class LibraryTests
 
     [Test]
     public void AMisspelledKeyIsNamed() =>
-        Assert.That(() => Brief.With("langevin.td", 0.1).Run(), Throws.TypeOf<InputException>().With.Message.Contains("Did you mean \"dt\"?"));
+        Assert.That(() => Brief.With("langevin.td", 0.1).Run(),
+            Throws.TypeOf<InputException>().With.Message.Contains("Did you mean \"dt\"?"));
 
     private sealed class Canceller(CancellationTokenSource stop) : IProgress<double>
     {

@@ -13,7 +13,8 @@ internal static class TestModels
         return (bare with
         {
             Parameters = [new("V", v)],
-            Species = [.. bare.Resolve().Species.Select(one => new SpeciesDefinition(one.Name) { Diffusion = diffusion, Initial = initial })],
+            Species = [.. bare.Resolve()
+                .Species.Select(one => new SpeciesDefinition(one.Name) { Diffusion = diffusion, Initial = initial })],
         }).Resolve();
     }
 
@@ -33,18 +34,20 @@ internal static class TestModels
     }.Resolve();
 
     /// <summary>Brownian bugs with R = 0.1 and Ns = 50.</summary>
-    public static Model Bugs(double mu = 0.7, double diffusion = 1e-5, string kernel = "neighbours") => new ModelDefinition("bugs")
-    {
-        Habitat = Habitat.OffLattice,
-        Reactions = [$"A -> 2 A : max(0, (1 + mu) / 2 - {kernel}(A, 0.1) / 50)", "A -> 0 : (1 - mu) / 2"],
-        Parameters = [new("mu", mu)],
-        Species = [new("A") { Diffusion = diffusion, Initial = 1100 }],
-    }.Resolve();
+    public static Model Bugs(double mu = 0.7, double diffusion = 1e-5, string kernel = "neighbours") =>
+        new ModelDefinition("bugs")
+        {
+            Habitat = Habitat.OffLattice,
+            Reactions = [$"A -> 2 A : max(0, (1 + mu) / 2 - {kernel}(A, 0.1) / 50)", "A -> 0 : (1 - mu) / 2"],
+            Parameters = [new("mu", mu)],
+            Species = [new("A") { Diffusion = diffusion, Initial = 1100 }],
+        }.Resolve();
 
     /// <summary>The model in a box, from its own initial densities.</summary>
     public static Setup In(this Model model, Space space, Integration? integration = null) => new(
         model,
         space,
-        [.. model.Species.Select<Species, Start>(one => one.Initial is Constant c ? new UniformStart(c.Value) : new ProfileStart(one.Initial, default))],
+        [.. model.Species.Select<Species,
+            Start>(one => one.Initial is Constant c ? new UniformStart(c.Value) : new ProfileStart(one.Initial, default))],
         integration ?? new(0.1));
 }

@@ -1,5 +1,5 @@
 using Mesoscope.Reports.Charts;
-using Mesoscope.Reports.Critical;
+using Mesoscope.Reports.Figures.Critical;
 using Mesoscope.Reports.Figures.Sweeps;
 using Mesoscope.Studies.Results;
 

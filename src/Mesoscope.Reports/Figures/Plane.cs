@@ -1,5 +1,6 @@
 using Mesoscope.Models;
 using Mesoscope.Reports.Charts;
+using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Results;
 
 namespace Mesoscope.Reports.Figures;

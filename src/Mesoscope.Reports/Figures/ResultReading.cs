@@ -1,6 +1,6 @@
 using Mesoscope.Reports.Charts;
-using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Results;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Reports.Figures;
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Results;
 
 namespace Mesoscope.Reports.Figures;

@@ -1,5 +1,4 @@
 using Mesoscope.Comparison;
-using Mesoscope.Measurement;
 using Mesoscope.Reports.Figures;
 using Mesoscope.Studies.Results;
 using static System.FormattableString;

@@ -1,9 +1,8 @@
-using Mesoscope.Measurement;
 using Mesoscope.Reports.Charts;
 using Mesoscope.Reports.Figures;
 using Mesoscope.Studies.Results;
 using static Mesoscope.Reports.Html.Fragment;
-using Quantities = System.Collections.Generic.OrderedDictionary<string, Mesoscope.Measurement.Quantity>;
+using Quantities = System.Collections.Generic.OrderedDictionary<string, Mesoscope.Quantity>;
 
 namespace Mesoscope.Reports.Html;
 

@@ -1,7 +1,6 @@
-using Mesoscope.Levels;
 using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
-using Mesoscope.Studies.Results;
+using Mesoscope.Studies.Files;
 using static System.FormattableString;
 
 namespace Mesoscope.Studies.Analysis;

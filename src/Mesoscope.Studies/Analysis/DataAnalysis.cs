@@ -1,6 +1,7 @@
 using Mesoscope.Measurement;
 using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Kinds;
 using Mesoscope.Studies.Kinds.Pattern;

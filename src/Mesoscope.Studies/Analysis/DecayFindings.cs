@@ -1,6 +1,7 @@
 using MathNet.Numerics.Statistics;
 using Mesoscope.Measurement.Scaling;
 using Mesoscope.Models;
+using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Kinds;
 using Mesoscope.Studies.Kinds.Critical;
 using Mesoscope.Studies.Results;

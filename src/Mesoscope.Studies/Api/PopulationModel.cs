@@ -5,7 +5,9 @@ using Mesoscope.Studies.Toml;
 
 namespace Mesoscope;
 
-/// <summary>A population model: the content of a model file. It is immutable, and its names are checked when a study runs it.</summary>
+/// <summary>
+/// A population model: the content of a model file. It is immutable, and its names are checked when a study runs it.
+/// </summary>
 public sealed class PopulationModel
 {
     private static readonly Origin InCode = new("model");

@@ -1,4 +1,3 @@
-using Mesoscope.Levels;
 using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Files;
@@ -9,7 +8,9 @@ using Mesoscope.Studies.Toml;
 
 namespace Mesoscope;
 
-/// <summary>A question about a model: the content of an experiment file. It is immutable; each <c>With</c> gives a copy.</summary>
+/// <summary>
+/// A question about a model: the content of an experiment file. It is immutable; each <c>With</c> gives a copy.
+/// </summary>
 public sealed class Study
 {
     private static readonly Origin InCode = new("study");
@@ -51,6 +52,9 @@ public sealed class Study
     /// <summary>Sets any key of an experiment file to a word or a formula, such as <c>space.boundary</c>.</summary>
     public Study With(string key, string value) => Set(key, value);
 
+    /// <summary>Sets any key of an experiment file to true or false, such as <c>study.extrapolate</c>.</summary>
+    public Study With(string key, bool value) => Set(key, value);
+
     /// <summary>Sets any key of an experiment file to a list of numbers, such as <c>sweep.parameters.V</c>.</summary>
     public Study With(string key, double[] values) => Set(key, values.Select(value => new TomlValue(value, InCode)).ToArray());
 
@@ -71,14 +75,17 @@ public sealed class Study
     }
 
     /// <summary>Runs the study, and returns when it is done.</summary>
-    /// <param name="progress">Told the fraction done of the present round of jobs. Only a critical search has many rounds.</param>
+    /// <param name="progress">
+    /// Told the fraction done of the present round of jobs. Only a critical search has many rounds.
+    /// </param>
     /// <exception cref="InputException">The model or the study cannot be run as it is.</exception>
     /// <exception cref="RunFailedException">The integration broke down, or the folder cannot be written to.</exception>
     /// <exception cref="OperationCanceledException">The run was cancelled.</exception>
     public StudyResult Run(IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         var experiment = ExperimentReader.Read(ExperimentSource.Of(document, [], model));
-        var (threads, fractions) = (Preflight.Check(experiment, threadLimit ?? Environment.ProcessorCount, cancellation), new Fractions(progress));
+        int threads = Preflight.Check(experiment, threadLimit ?? Environment.ProcessorCount, cancellation);
+        var fractions = new Fractions(progress);
         if (folder is null)
         {
             var runner = new LocalRunner(new MemoryJobStore(), JobCatalog.Factory(experiment), threads, fractions);
@@ -90,7 +97,8 @@ public sealed class Study
     }
 
     private static Study Of(PopulationModel model, StudyKind kind, double time, int replicas) =>
-        new Study(new(InCode.File!, []), model.File).With("study.kind", kind.Name()).With("study.time", time).With("study.replicas", replicas);
+        new Study(new(InCode.File!, []), model.File).With("study.kind", kind.Name()).With("study.time", time)
+            .With("study.replicas", replicas);
 
     private Study Set(string key, object content) =>
         new(document.Without($"sweep.{key}").With(key, new(content, InCode)), model, folder, threadLimit);

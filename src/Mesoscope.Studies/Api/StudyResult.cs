@@ -1,6 +1,3 @@
-using Mesoscope.Comparison;
-using Mesoscope.Levels;
-using Mesoscope.Measurement;
 using Mesoscope.Models;
 using Mesoscope.Studies.Results;
 
@@ -18,21 +15,27 @@ public sealed class StudyResult
     public long Seed => summary.Provenance!.Seed;
 
     /// <summary>One result for each point of a sweep; outside a sweep, just one.</summary>
-    public IReadOnlyList<StudyResult> Points => [.. summary.Points.Select(point => new StudyResult(summary with { Points = [point] }, warnings))];
+    public IReadOnlyList<StudyResult> Points =>
+        [.. summary.Points.Select(point => new StudyResult(summary with { Points = [point] }, warnings))];
 
     /// <summary>The values of the swept keys at this point, as text.</summary>
-    public IReadOnlyDictionary<string, string> Settings => Point.Settings.ToDictionary(setting => setting.Key, setting => setting.Text);
+    public IReadOnlyDictionary<string, string> Settings =>
+        Point.Settings.ToDictionary(setting => setting.Key, setting => setting.Text);
 
     /// <summary>Each level against the first, for each quantity.</summary>
-    public IReadOnlyList<LevelDifference> Comparisons => [.. Point.Comparisons.Select(comparison => new LevelDifference(comparison))];
+    public IReadOnlyList<LevelDifference> Comparisons =>
+        [.. Point.Comparisons.Select(comparison => new LevelDifference(comparison))];
 
     /// <summary>Sentences on what was cut off, approximated or noticed.</summary>
     public IReadOnlyList<string> Notes =>
         [.. Point.Levels.SelectMany(level => level.Notes.Select(note => $"{level.Name}: {note}")), .. Point.Notes, .. warnings];
 
-    private PointResult Point => summary.Points is [var only] ? only : throw new InvalidOperationException("This is a sweep: choose one of its Points.");
+    private PointResult Point =>
+        summary.Points is [var only] ? only : throw new InvalidOperationException("This is a sweep: choose one of its Points.");
 
-    /// <summary>A quantity by its name in <c>summary.json</c>, such as <c>density</c>, <c>wavelength</c> or <c>theta</c>.</summary>
+    /// <summary>
+    /// A quantity by its name in <c>summary.json</c>, such as <c>density</c>, <c>wavelength</c> or <c>theta</c>.
+    /// </summary>
     /// <param name="species">The default is the order parameter.</param>
     /// <exception cref="KeyNotFoundException">The study has no such level, species or quantity.</exception>
     public Quantity Get(Level level, string quantity, string? species = null)
@@ -44,31 +47,4 @@ public sealed class StudyResult
     private static T Find<T>(IReadOnlyDictionary<string, T> all, string name) => all.TryGetValue(name, out var found)
         ? found
         : throw new KeyNotFoundException($"The result has no \"{name}\". It has: {string.Join(", ", all.Keys)}.");
-}
-
-/// <summary>One quantity at one level against the same at the first level.</summary>
-public sealed class LevelDifference
-{
-    private readonly LevelComparison comparison;
-
-    internal LevelDifference(LevelComparison comparison) => this.comparison = comparison;
-
-    /// <summary>The quantity's name.</summary>
-    public string Quantity => comparison.Quantity;
-
-    /// <summary>The level that is compared with the first.</summary>
-    public Level Level => Spelling.Choice<Level>(comparison.Other)!.Value;
-
-    /// <summary>(other − first) / first, or other − first under an absolute tolerance; null if a value is missing.</summary>
-    public Estimate? Difference => comparison.Difference;
-
-    /// <summary>Where the difference lies with respect to the tolerance.</summary>
-    public Verdict Verdict => comparison.Verdict;
-
-    /// <summary>Why there is no difference, or what to run longer.</summary>
-    public string? Advice => comparison.Advice;
-
-    /// <summary>One line, such as <c>density, langevin against individual: agree (0.009 ± 0.003)</c>.</summary>
-    public override string ToString() =>
-        $"{Quantity}, {comparison.Other} against {comparison.First}: {Verdict.Name()} ({Difference?.ToString() ?? Advice})";
 }

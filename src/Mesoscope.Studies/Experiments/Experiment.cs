@@ -1,12 +1,8 @@
 using Mesoscope.Comparison;
-using Mesoscope.Levels;
 using Mesoscope.Measurement.Structure;
 using Mesoscope.Models;
 using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Jobs;
-using Mesoscope.Studies.Kinds.Critical;
-using Mesoscope.Studies.Results;
-using Mesoscope.Studies.Slurm;
 using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Experiments;
@@ -56,8 +52,13 @@ internal sealed record Experiment
     {
         int axes = Sweep.Axes.Length;
         if (axes > 0)
-            return (ExperimentReader.Read(Sweep.At(Source, [.. settings.Take(axes)])) with { Settings = [.. settings.Take(axes)] }).With([.. settings.Skip(axes)]);
-        return settings.Count == 0 ? this : ExperimentReader.Read(Source.With(settings)) with { Settings = [.. Settings, .. settings] };
+        {
+            ImmutableArray<Setting> point = [.. settings.Take(axes)];
+            return (ExperimentReader.Read(Sweep.At(Source, point)) with { Settings = point }).With([.. settings.Skip(axes)]);
+        }
+        return settings.Count == 0
+            ? this
+            : ExperimentReader.Read(Source.With(settings)) with { Settings = [.. Settings, .. settings] };
     }
 
     /// <summary>The key of a job of this experiment, with further settings if need be.</summary>
@@ -73,12 +74,16 @@ internal enum StudyKind { Evolve, Pattern, Critical }
 /// <summary>The <c>[study]</c> table.</summary>
 /// <param name="Samples">How many times, after the start, the density is recorded.</param>
 /// <param name="Discard">The fraction of a run that stationary averages leave out.</param>
-internal sealed record StudySettings(StudyKind Kind, double Time, int Replicas, int Samples, double Discard, CriticalSettings? Critical);
+internal sealed record StudySettings(
+    StudyKind Kind, double Time, int Replicas, int Samples, double Discard, CriticalSettings? Critical);
 
 /// <summary>The <c>[compare]</c> table.</summary>
 /// <param name="Own">The tolerances that quantities were given for themselves.</param>
 internal sealed record Tolerances(double Relative, ImmutableDictionary<string, Tolerance> Own)
 {
-    /// <summary>A quantity that is itself a fraction, and may well be zero, takes the common tolerance as an absolute one.</summary>
-    public Tolerance For(string quantity) => Own.GetValueOrDefault(quantity, new(Relative, ClusterStatistics.Fractions.Contains(quantity)));
+    /// <summary>
+    /// A quantity that is itself a fraction, and may well be zero, takes the common tolerance as an absolute one.
+    /// </summary>
+    public Tolerance For(string quantity) =>
+        Own.GetValueOrDefault(quantity, new(Relative, ClusterStatistics.Fractions.Contains(quantity)));
 }

@@ -1,9 +1,6 @@
 using Mesoscope.Comparison;
 using Mesoscope.Levels;
 using Mesoscope.Models;
-using Mesoscope.Studies.Kinds.Critical;
-using Mesoscope.Studies.Results;
-using Mesoscope.Studies.Slurm;
 using Mesoscope.Studies.Toml;
 using static System.FormattableString;
 
@@ -43,7 +40,8 @@ internal static class ExperimentReader
     }
 
     public static FigureSettings ReadFigures(Section figures, FigureSettings usual) => new(
-        figures.Allow("width", "font_size").Number("width", 40, 400) ?? usual.Width, figures.Number("font_size", 4, 24) ?? usual.FontSize);
+        figures.Allow("width", "font_size").Number("width", 40, 400) ?? usual.Width,
+        figures.Number("font_size", 4, 24) ?? usual.FontSize);
 
     /// <summary>A search keeps one step, so its default must suit both ends of the range.</summary>
     private static double StepOverRange(ExperimentSource source, CriticalSettings critical) =>
@@ -60,14 +58,17 @@ internal static class ExperimentReader
     private static ImmutableArray<Level> ReadLevels(Section root, Setup setup)
     {
         Level[] usual = [Level.Individual, Level.Langevin];
-        Level[] levels = root.Choices<Level>("levels") ?? [.. usual.Where(level => Availability.Obstacle(level, setup.Model, setup.Space) is null).DefaultIfEmpty()];
+        Level[] levels = root.Choices<Level>("levels")
+            ?? [.. usual.Where(level => Availability.Obstacle(level, setup.Model, setup.Space) is null).DefaultIfEmpty()];
         if (levels.Length == 0)
-            throw root.OriginOf("levels").Error("The list of levels is empty.", "Name one or more, as in [\"individual\", \"langevin\"].");
+            throw root.OriginOf("levels")
+                .Error("The list of levels is empty.", "Name one or more, as in [\"individual\", \"langevin\"].");
         foreach (var level in levels)
         {
             if (Availability.Obstacle(level, setup.Model, setup.Space) is not { } obstacle)
                 continue;
-            var others = Enum.GetValues<Level>().Where(other => Availability.Obstacle(other, setup.Model, setup.Space) is null).Select(Spelling.Name).ToList();
+            var others = Enum.GetValues<Level>().Where(other => Availability.Obstacle(other, setup.Model, setup.Space) is null)
+                .Select(Spelling.Name).ToList();
             throw root.OriginOf("levels").Error(
                 $"The model {setup.Model.Name} has no level \"{level.Name()}\": {obstacle}.",
                 others.Count > 0 ? $"Choose from: {string.Join(", ", others)}." : "Change the model.");
@@ -81,7 +82,8 @@ internal static class ExperimentReader
         study.Allow([.. common, .. Enum.GetValues<StudyKind>().SelectMany(OwnKeys)]);
         StudyKind kind = study.Choice<StudyKind>("kind") ?? StudyKind.Evolve;
         if (study.Keys.Except(common).Except(OwnKeys(kind)).FirstOrDefault() is { } foreign)
-            throw study.OriginOf(foreign).Error($"A study of the kind \"{kind.Name()}\" has no key \"{foreign}\".", "Remove it, or change the kind.");
+            throw study.OriginOf(foreign)
+                .Error($"A study of the kind \"{kind.Name()}\" has no key \"{foreign}\".", "Remove it, or change the kind.");
         return new(
             kind,
             study.Positive("time") ?? 100,
@@ -101,7 +103,8 @@ internal static class ExperimentReader
     private static Tolerances ReadTolerances(Section compare)
     {
         compare.Allow(["tolerance", .. QuantityNames.All]);
-        return new(compare.Positive("tolerance") ?? 0.05, compare.Keys.Where(key => key != "tolerance").ToImmutableDictionary(key => key, Own));
+        return new(compare.Positive("tolerance") ?? 0.05,
+            compare.Keys.Where(key => key != "tolerance").ToImmutableDictionary(key => key, Own));
 
         Tolerance Own(string quantity)
         {
@@ -121,7 +124,8 @@ internal static class ExperimentReader
     {
         double jobs = (double)points * experiment.Levels.Length * experiment.Study.Replicas;
         if (jobs > Limits.Jobs)
-            throw origin.Error(Invariant($"The experiment has {jobs:N0} jobs, and the limit is {Limits.Jobs:N0}."), "Ask for fewer replicas or points.");
+            throw origin.Error(Invariant($"The experiment has {jobs:N0} jobs, and the limit is {Limits.Jobs:N0}."),
+                "Ask for fewer replicas or points.");
     }
 
     /// <summary>The document with every default that a job depends on, so that it means the same to a later release.</summary>
@@ -133,13 +137,15 @@ internal static class ExperimentReader
             ("levels", experiment.Levels.Select(level => new TomlValue(level.Name(), default)).ToArray()),
             ("space.dimensions", (long)space.Dimensions), ("space.length", space.Length), ("space.cells", (long)space.Cells),
             ("space.boundary", space.Boundary.Name()),
-            ("langevin.dt", integration.Dt), ("langevin.scheme", integration.Scheme.Name()), ("langevin.integrator", integration.Integrator.Name()),
+            ("langevin.dt", integration.Dt), ("langevin.scheme", integration.Scheme.Name()),
+            ("langevin.integrator", integration.Integrator.Name()),
             ("study.kind", study.Kind.Name()), ("study.time", study.Time), ("study.replicas", (long)study.Replicas),
         ];
         if (OwnKeys(study.Kind).Contains("samples"))
             defaults.Add(("study.samples", (long)study.Samples));
         if (OwnKeys(study.Kind).Contains("discard"))
             defaults.Add(("study.discard", study.Discard));
-        return defaults.Aggregate(experiment.Source.Document, (document, entry) => document.WithDefault(entry.Key, entry.Content));
+        return defaults.Aggregate(
+            experiment.Source.Document, (document, entry) => document.WithDefault(entry.Key, entry.Content));
     }
 }

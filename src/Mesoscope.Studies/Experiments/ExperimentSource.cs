@@ -9,7 +9,8 @@ namespace Mesoscope.Studies.Experiments;
 internal sealed record ExperimentSource(TomlDocument Document, ModelFile Model, bool SeedWasDrawn)
 {
     public static readonly string[] Keys =
-        ["title", "model", "levels", "seed", "parameters", "initial", "space", "langevin", "study", "compare", "sweep", "figures", "slurm"];
+        ["title", "model", "levels", "seed", "parameters", "initial", "space", "langevin", "study", "compare", "sweep", "figures",
+            "slurm"];
 
     /// <summary>The folder from which the experiment's paths start.</summary>
     public string Folder => Path.GetDirectoryName(Document.File) ?? "";
@@ -21,7 +22,8 @@ internal sealed record ExperimentSource(TomlDocument Document, ModelFile Model, 
         {
             throw new Origin(document.File, 1).Error(
                 "This is a model file, not an experiment.",
-                $"Name it in an experiment file, as model = \"{Path.GetFileName(document.File)}\"; \"mesoscope new\" lists templates.");
+                $"Name it in an experiment file, as model = \"{Path.GetFileName(document.File)}\"; "
+                + "\"mesoscope new\" lists templates.");
         }
         document = Setting.Apply(overrides, document);
         var root = document.Root(Keys);
@@ -34,7 +36,9 @@ internal sealed record ExperimentSource(TomlDocument Document, ModelFile Model, 
     public static bool IsModelFile(TomlDocument document) => !document.Entries.ContainsKey("model")
         && document.Entries.Keys.Any(key => key == "reactions" || TomlDocument.IsBelow(key, "species"));
 
-    /// <summary>The same with some keys set. An error in one of them points to <paramref name="originOf"/>, or to the file.</summary>
+    /// <summary>
+    /// The same with some keys set. An error in one of them points to <paramref name="originOf"/>, or to the file.
+    /// </summary>
     public ExperimentSource With(IEnumerable<Setting> settings, Func<string, Origin>? originOf = null) => this with
     {
         Document = settings.Aggregate(Document, (document, setting) =>

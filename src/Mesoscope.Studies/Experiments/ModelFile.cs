@@ -33,7 +33,8 @@ internal sealed record ModelFile(string Text, TomlDocument Document, ModelDefini
         var root = document.Root("name", "individuals", "capacity", "order_parameter", "reactions", "parameters", "species");
         Section parameters = root.Table("parameters"), species = root.Table("species");
         if (parameters.Keys.Skip(Limits.Parameters).Concat(species.Keys.Skip(Limits.Species)).Any())
-            throw root.Origin.Error($"The model has more than {Limits.Parameters} parameters or {Limits.Species} species.", "Remove some.");
+            throw root.Origin.Error(
+                $"The model has more than {Limits.Parameters} parameters or {Limits.Species} species.", "Remove some.");
 
         return new(text, document, new(root.Text("name") ?? Path.GetFileNameWithoutExtension(document.File))
         {
@@ -42,7 +43,8 @@ internal sealed record ModelFile(string Text, TomlDocument Document, ModelDefini
             Capacity = root.Formula("capacity"),
             OrderParameter = root.Text("order_parameter") is { } chosen ? new(chosen, root.OriginOf("order_parameter")) : null,
             Reactions = [.. root.Texts("reactions") ?? []],
-            Parameters = [.. parameters.Keys.Select(key => new ParameterDefinition(new(key, parameters.OriginOf(key)), parameters.Formula(key)!))],
+            Parameters = [.. parameters.Keys.Select(
+                key => new ParameterDefinition(new(key, parameters.OriginOf(key)), parameters.Formula(key)!))],
             Species = [.. species.Keys.Select(key => ReadSpecies(key, species.Table(key)))],
         });
     }

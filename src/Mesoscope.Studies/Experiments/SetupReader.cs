@@ -12,7 +12,8 @@ internal static class SetupReader
         Section initial = root.Table("initial");
         Model model = WithInitial(WithParameters(source.Model.Definition, root.Table("parameters")), initial).Resolve();
         Space space = SpaceReader.Read(root.Table("space"), model);
-        return new(model, space, StartReader.Read(initial, model, space, source.Folder), ReadIntegration(root.Table("langevin"), model, space));
+        return new(model, space, StartReader.Read(initial, model, space, source.Folder),
+            ReadIntegration(root.Table("langevin"), model, space));
     }
 
     /// <summary>The place of a name in a list, in any spelling.</summary>
@@ -38,7 +39,9 @@ internal static class SetupReader
     /// <summary>Densities go into the model, since they also choose the steady state that the noise is taken at.</summary>
     private static ModelDefinition WithInitial(ModelDefinition model, Section table)
     {
-        var species = model.Species.IsEmpty ? [.. model.Resolve().Species.Select(one => new SpeciesDefinition(one.Name))] : model.Species.ToArray();
+        var species = model.Species.IsEmpty
+            ? [.. model.Resolve().Species.Select(one => new SpeciesDefinition(one.Name))]
+            : model.Species.ToArray();
         foreach (string key in table.Keys)
         {
             int index = IndexOf(new(key, table.OriginOf(key)), species.Select(one => one.Name.Text), "species");
@@ -53,7 +56,8 @@ internal static class SetupReader
         table.Choice<Scheme>("scheme") ?? Scheme.Strang,
         table.Choice<Integrator>("integrator") ?? Integrator.Rk4)
     {
-        Clipped = [.. (table.Texts("clipped") ?? []).Select(name => IndexOf(name, model.Species.Select(species => species.Name), "species"))],
+        Clipped = [.. (table.Texts("clipped") ?? [])
+            .Select(name => IndexOf(name, model.Species.Select(species => species.Name), "species"))],
         Origin = table.OriginOf("dt"),
     };
 
@@ -69,7 +73,8 @@ internal static class SetupReader
         double[][] states = [meanField.Initial, meanField.SteadyState ?? meanField.Initial, meanField.Extinction()];
         double fastest = states.Select(meanField.Flow.FastestRate).Where(rate => rate < 1e12).DefaultIfEmpty(0).Max();
         double longest = Math.Min(0.8 / hopping, 0.25 / fastest);
-        return Enumerable.Range(1, 30).SelectMany(decade => new[] { 1 / Math.Pow(10, decade), 5 / Math.Pow(10, decade + 1), 2 / Math.Pow(10, decade + 1) })
+        return Enumerable.Range(1, 30)
+            .SelectMany(decade => new[] { 1 / Math.Pow(10, decade), 5 / Math.Pow(10, decade + 1), 2 / Math.Pow(10, decade + 1) })
             .FirstOrDefault(step => step <= longest, 0.1);
     }
 }

@@ -18,7 +18,8 @@ internal static class SpaceReader
 
         if (model.Kernels().ToList() is [_, ..] kernels)
         {
-            length ??= double.Parse(Invariant($"{kernels.Max(kernel => kernel.Radius) * (dimensions == 3 ? 12 : 32):G12}"), System.Globalization.CultureInfo.InvariantCulture);
+            length ??= double.Parse(Invariant($"{kernels.Max(kernel => kernel.Radius) * (dimensions == 3 ? 12 : 32):G12}"),
+                System.Globalization.CultureInfo.InvariantCulture);
             double finest = kernels.Min(kernel => kernel.Radius / (kernel.Shape == KernelShape.TopHat && dimensions < 3 ? 8 : 4));
             cells ??= BitOperations.RoundUpToPowerOf2((ulong)Math.Clamp(Math.Ceiling(length.Value / finest - 1e-9), 1, 1e15));
         }
@@ -26,7 +27,8 @@ internal static class SpaceReader
         cells ??= model.Habitat == Habitat.OffLattice ? dimensions == 3 ? 32 : 128
             : double.IsInteger(length.Value) ? length
             : throw table.OriginOf("length").Error(
-                Invariant($"The length {length} is not a whole number of patches of side 1."), "Round it, or give the number of cells too.");
+                Invariant($"The length {length} is not a whole number of patches of side 1."),
+                "Round it, or give the number of cells too.");
 
         return Math.Pow(cells.Value, dimensions) <= Limits.Sites
             ? new(dimensions, length.Value, (int)cells, boundary)

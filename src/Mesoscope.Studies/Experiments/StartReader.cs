@@ -1,16 +1,18 @@
 using Mesoscope.Models;
 using Mesoscope.Studies.Files;
-using Mesoscope.Studies.Results;
 using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Experiments;
 
-/// <summary>Reads the <c>[initial]</c> table: for each species a density, <c>{ seed = N }</c> or <c>{ snapshot = PATH }</c>.</summary>
+/// <summary>
+/// Reads the <c>[initial]</c> table: for each species a density, <c>{ seed = N }</c> or <c>{ snapshot = PATH }</c>.
+/// </summary>
 internal static class StartReader
 {
     public static ImmutableArray<Start> Read(Section table, Model model, Space space, string folder)
     {
-        var keys = table.Keys.ToLookup(key => SetupReader.IndexOf(new(key, table.OriginOf(key)), model.Species.Select(one => one.Name), "species"));
+        var keys = table.Keys.ToLookup(
+            key => SetupReader.IndexOf(new(key, table.OriginOf(key)), model.Species.Select(one => one.Name), "species"));
         return
         [
             .. model.Species.Select((species, index) => keys[index].LastOrDefault() switch
@@ -24,24 +26,29 @@ internal static class StartReader
     private static Start Density(Species species, Space space, Origin origin) => species.Initial switch
     {
         Constant uniform => new UniformStart(uniform.Value),
-        var profile when profile.Variables().All(coordinate => ((Position)coordinate).Axis < space.Dimensions) => new ProfileStart(profile.Fold(), origin),
+        var profile when profile.Variables().All(coordinate => ((Position)coordinate).Axis < space.Dimensions) =>
+            new ProfileStart(profile.Fold(), origin),
         _ => throw origin.Error(
             $"The initial density of {species.Name} names a coordinate that {space.Dimensions} dimensions do not have.",
             "Remove it, or add dimensions."),
     };
 
-    private static Start Special(Section table, Space space, string folder) => (table.Count("seed", 1, 100_000_000), table.Text("snapshot")) switch
-    {
-        ({ } individuals, null) => new SeedStart(individuals),
-        (null, { } path) when File.Exists(Path.Combine(folder, path)) => Stored(Npy.Read(Path.Combine(folder, path)), space, table.OriginOf("snapshot")),
-        (null, { } path) => throw table.OriginOf("snapshot").Error($"There is no snapshot {Path.Combine(folder, path)}.", "Give its path from the experiment's folder."),
-        _ => throw table.Origin.Error("A start needs one kind.", "Give either seed = 1 or snapshot = \"FILE.npy\"."),
-    };
+    private static Start Special(Section table, Space space, string folder) =>
+        (table.Count("seed", 1, 100_000_000), table.Text("snapshot")) switch
+        {
+            ({ } individuals, null) => new SeedStart(individuals),
+            (null, { } path) when File.Exists(Path.Combine(folder, path)) =>
+                Stored(Npy.Read(Path.Combine(folder, path)), space, table.OriginOf("snapshot")),
+            (null, { } path) => throw table.OriginOf("snapshot")
+                .Error($"There is no snapshot {Path.Combine(folder, path)}.", "Give its path from the experiment's folder."),
+            _ => throw table.Origin.Error("A start needs one kind.", "Give either seed = 1 or snapshot = \"FILE.npy\"."),
+        };
 
     private static Start Stored(NpyArray array, Space space, Origin origin)
     {
         int dimensions = space.Dimensions;
-        if (array.Values.Length == space.Sites && (dimensions == 0 || array.Shape.SequenceEqual(Enumerable.Repeat(space.Cells, dimensions))))
+        if (array.Values.Length == space.Sites
+            && (dimensions == 0 || array.Shape.SequenceEqual(Enumerable.Repeat(space.Cells, dimensions))))
         {
             return array.Values.All(density => density >= 0 && double.IsFinite(density))
                 ? new GridStart([.. array.Values])
@@ -50,11 +57,15 @@ internal static class StartReader
         if (array.Shape is not [var count, var axes] || axes != dimensions || dimensions == 0)
         {
             throw origin.Error(
-                $"The snapshot has the shape ({string.Join(", ", array.Shape)}), and the box has {space.Cells} cells a side in {dimensions} dimensions.",
+                $"The snapshot has the shape ({string.Join(", ", array.Shape)}), "
+                + $"and the box has {space.Cells} cells a side in {dimensions} dimensions.",
                 "Give a density for each cell, or one row of coordinates for each individual.");
         }
         return array.Values.All(coordinate => coordinate >= 0 && coordinate < space.Length)
-            ? new PointsStart(new([.. Enumerable.Range(0, axes).Select(axis => Enumerable.Range(0, count).Select(row => array.Values[row * axes + axis]).ToArray())]))
-            : throw origin.Error("The snapshot has individuals outside the box.", "Keep coordinates from 0 to below space.length.");
+            ? new PointsStart(
+                new([.. Enumerable.Range(0, axes)
+                    .Select(axis => Enumerable.Range(0, count).Select(row => array.Values[row * axes + axis]).ToArray())]))
+            : throw origin.Error(
+                "The snapshot has individuals outside the box.", "Keep coordinates from 0 to below space.length.");
     }
 }

@@ -19,26 +19,32 @@ internal sealed record Sweep(ImmutableArray<SweepAxis> Axes)
 
     public static Sweep Read(Section table)
     {
-        ImmutableArray<SweepAxis> axes = [.. table.Below().Where(entry => !entry.Value.IsTable).Select(entry => ReadAxis(entry.Key, entry.Value))];
-        return axes.Length <= 2 ? new(axes) : throw axes[2].Origin.Error("A sweep has more than two keys.", "Run one experiment for each value of this one.");
+        ImmutableArray<SweepAxis> axes =
+            [.. table.Below().Where(entry => !entry.Value.IsTable).Select(entry => ReadAxis(entry.Key, entry.Value))];
+        return axes.Length <= 2
+            ? new(axes)
+            : throw axes[2].Origin.Error("A sweep has more than two keys.", "Run one experiment for each value of this one.");
     }
 
     /// <summary>The experiment at one point, which is no sweep itself.</summary>
     public ExperimentSource At(ExperimentSource source, ImmutableArray<Setting> point) =>
-        (source with { Document = source.Document.Without("sweep") }).With(point, key => Axes.First(axis => axis.Key == key).Origin);
+        (source with { Document = source.Document.Without("sweep") })
+            .With(point, key => Axes.First(axis => axis.Key == key).Origin);
 
     private static SweepAxis ReadAxis(string key, TomlValue list)
     {
         string table = key.Split('.')[0];
         if (!Sweepable.Contains(table) || key == "study.kind" || key.EndsWith(".snapshot", StringComparison.Ordinal))
         {
-            throw list.Origin.Error($"The key \"{key}\" cannot be swept.", key.Contains('.') || ExperimentSource.Keys.Contains(key)
+            throw list.Origin.Error(
+                $"The key \"{key}\" cannot be swept.", key.Contains('.') || ExperimentSource.Keys.Contains(key)
                 ? Sweepable.Contains(table) ? "Run one experiment for each value." : Spelling.Suggest(table, Sweepable)
                 : $"Did you mean \"parameters.{key}\"?");
         }
         ImmutableArray<Setting> values = [.. list.Items.Select(item => new Setting(key, item.ToString()))];
         return !values.IsEmpty && values.Distinct().Count() == values.Length
             ? new(key, values, list.Origin)
-            : throw list.Origin.Error($"The sweep over {key} has no values, or one twice.", "List each value once, as in [1, 4, 16].");
+            : throw list.Origin.Error(
+                $"The sweep over {key} has no values, or one twice.", "List each value once, as in [1, 4, 16].");
     }
 }

@@ -10,17 +10,22 @@ internal static class Templates
     private static readonly EmbeddedFiles Files = new("templates/");
 
     /// <summary>Each template's name, and the first line of its comment.</summary>
-    public static IEnumerable<(string Name, string Purpose)> All => Files.Names.Where(name => !name.EndsWith(ModelSuffix, StringComparison.Ordinal))
+    public static IEnumerable<(string Name, string Purpose)> All =>
+        Files.Names.Where(name => !name.EndsWith(ModelSuffix, StringComparison.Ordinal))
         .Select(name => (name, Files.Find(name)!.Split('\n')[0].TrimStart('#', ' ')));
 
-    /// <summary>The files of a template, the experiment first. A built-in model's name gives a copy of it, and an experiment on the copy.</summary>
+    /// <summary>
+    /// The files of a template, the experiment first. A built-in model's name gives a copy of it, and an experiment on the copy.
+    /// </summary>
     public static IReadOnlyList<(string File, string Text)> FilesOf(string name)
     {
         string[] templates = [.. All.Select(template => template.Name)];
         if (templates.Contains(name))
-            return [.. new[] { name, name + ModelSuffix }.Where(Files.Names.Contains).Select(file => ($"{file}.toml", Files.Find(file)!))];
+            return [.. new[] { name, name + ModelSuffix }.Where(Files.Names.Contains)
+                .Select(file => ($"{file}.toml", Files.Find(file)!))];
         if (!ModelFile.BuiltInNames.Contains(name))
-            throw new Origin().Error($"There is no template \"{name}\".", Spelling.Suggest(name, [.. templates, .. ModelFile.BuiltInNames]));
+            throw new Origin()
+                .Error($"There is no template \"{name}\".", Spelling.Suggest(name, [.. templates, .. ModelFile.BuiltInNames]));
 
         string experiment = $"""
             # Runs a copy of the built-in model {name}, which is yours to change.

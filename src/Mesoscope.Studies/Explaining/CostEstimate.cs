@@ -22,11 +22,14 @@ internal static class CostEstimate
             long replicas = level == Level.Deterministic ? 1 : experiment.Study.Replicas;
             double memory = Footprint.Bytes(level, experiment.Setup);
             var (each, remark) = TimeOneRun(experiment, level, cancellation);
-            yield return $"{level.Name()}: {remark ?? $"about {Rounded.Seconds(each)}"} and {Rounded.Bytes(memory)} for each replica";
-            (seconds, bytes, jobs) = (seconds + each * replicas, Math.Max(bytes, memory), jobs + replicas * experiment.Sweep.Count);
+            yield return $"{level.Name()}: {remark ?? $"about {Rounded.Seconds(each)}"} "
+                + $"and {Rounded.Bytes(memory)} for each replica";
+            (seconds, bytes, jobs) =
+                (seconds + each * replicas, Math.Max(bytes, memory), jobs + replicas * experiment.Sweep.Count);
         }
         long parallel = Math.Min(threads, jobs);
-        string total = $"about {Rounded.Seconds(seconds * experiment.Sweep.Count / parallel)} on {threads} threads, and {Rounded.Bytes(bytes * parallel)} of memory";
+        string total = $"about {Rounded.Seconds(seconds * experiment.Sweep.Count / parallel)} on {threads} threads, "
+            + $"and {Rounded.Bytes(bytes * parallel)} of memory";
         yield return experiment.Study.Kind == StudyKind.Critical
             ? $"One control value at full length: {total}. A search costs several such, and less as the population thins."
             : Invariant($"In all: {jobs:N0} jobs, {total}, if the population stays near its start.");
@@ -64,8 +67,12 @@ internal static class CostEstimate
     /// <summary>The setup in a box that is halved until it is quick to set up.</summary>
     private static Setup Shrunk(Level level, Setup setup)
     {
-        while (Footprint.Bytes(level, setup) > LargestPilotBytes && setup.Space.Cells > 1 && !setup.Starts.Any(start => start is GridStart or PointsStart))
-            setup = setup with { Space = setup.Space with { Cells = setup.Space.Cells / 2, Length = setup.Space.Cells / 2 * setup.Space.Spacing } };
+        while (Footprint.Bytes(level, setup) > LargestPilotBytes && setup.Space.Cells > 1
+            && !setup.Starts.Any(start => start is GridStart or PointsStart))
+        {
+            int cells = setup.Space.Cells / 2;
+            setup = setup with { Space = setup.Space with { Cells = cells, Length = cells * setup.Space.Spacing } };
+        }
         return setup;
     }
 }

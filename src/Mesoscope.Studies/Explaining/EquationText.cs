@@ -28,12 +28,14 @@ internal sealed class EquationText(Model model, Space space)
     public IEnumerable<Passage> Passages()
     {
         string? refusal = Refusal(model, space);
-        var variances = (refusal is null ? LangevinEquation.Minimal(model, space) : LangevinEquation.Deterministic(model, space)).Variances
+        var variances =
+            (refusal is null ? LangevinEquation.Minimal(model, space) : LangevinEquation.Deterministic(model, space)).Variances
             .Select((variance, species) => model.Species[species].Variance ?? variance).ToArray();
         yield return new(
             refusal is null ? "Equations (langevin; deterministic has no η)" : "Equations (deterministic)",
             [.. AllSpecies.Select(species => Plain(species, variances[species])), .. refusal is null ? [] : new[] { refusal }]);
-        yield return new("LaTeX", ["\\begin{align}", .. AllSpecies.Select(species => Latex(species, variances[species])), "\\end{align}"]);
+        yield return new(
+            "LaTeX", ["\\begin{align}", .. AllSpecies.Select(species => Latex(species, variances[species])), "\\end{align}"]);
         if (Availability.Obstacle(Level.FullLangevin, model, space) is not null)
             yield break;
         yield return new("Noise of full-langevin (covariances)", [.. FullNoise()]);
@@ -48,8 +50,11 @@ internal sealed class EquationText(Model model, Space space)
         + (Polynomial.Of(variance.Fold()).Terms.IsEmpty ? "" : $" + sqrt({text.Print(variance)}) η_{Name(species)}");
 
     private string Latex(int species, Formula variance) =>
-        $"  \\partial_t {latex.Name(Name(species))} &= {latex.Print(meanField.Drifts[species])}{Transport(species, latex, "\\, \\nabla^2 ", "\\, \\partial")}"
-        + (Polynomial.Of(variance.Fold()).Terms.IsEmpty ? "" : $" + \\sqrt{{{latex.Print(variance)}}}\\, \\eta_{{{latex.Name(Name(species))}}}")
+        $"  \\partial_t {latex.Name(Name(species))} &= {latex.Print(meanField.Drifts[species])}"
+        + Transport(species, latex, "\\, \\nabla^2 ", "\\, \\partial")
+        + (Polynomial.Of(variance.Fold()).Terms.IsEmpty
+            ? ""
+            : $" + \\sqrt{{{latex.Print(variance)}}}\\, \\eta_{{{latex.Name(Name(species))}}}")
         + (species < model.Species.Length - 1 ? " \\\\" : "");
 
     private string Transport(int index, FormulaPrinter printer, string laplacian, string partial)
@@ -58,16 +63,19 @@ internal sealed class EquationText(Model model, Space space)
         string name = printer.Name(species.Name);
         var flows = species.Velocity.Take(space.Dimensions).Select((speed, axis) =>
             speed == 0 ? "" : $" {(speed > 0 ? '-' : '+')} {printer.Number(Math.Abs(speed))}{partial}_{"xyz"[axis]} {name}");
-        return (species.Diffusion > 0 && space.Dimensions > 0 ? $" + {printer.Number(species.Diffusion)}{laplacian}{name}" : "") + string.Concat(flows);
+        return (species.Diffusion > 0 && space.Dimensions > 0 ? $" + {printer.Number(species.Diffusion)}{laplacian}{name}" : "")
+            + string.Concat(flows);
     }
 
-    private IEnumerable<(int First, int Second)> Pairs() => AllSpecies.SelectMany(first => AllSpecies.Skip(first).Select(second => (first, second)));
+    private IEnumerable<(int First, int Second)> Pairs() =>
+        AllSpecies.SelectMany(first => AllSpecies.Skip(first).Select(second => (first, second)));
 
     private IEnumerable<string> FullNoise()
     {
         foreach (var (first, second) in Pairs())
         {
-            var covariance = Polynomial.Sum(model.Reactions.SelectMany(one => Polynomial.Of(one.Change(first) * (double)one.Change(second) * one.Flux).Terms));
+            var covariance = Polynomial.Sum(model.Reactions.SelectMany(
+                one => Polynomial.Of(one.Change(first) * (double)one.Change(second) * one.Flux).Terms));
             if (!covariance.Terms.IsEmpty)
                 yield return $"{Name(first)} with {Name(second)}: ({text.Print(covariance)}) / V";
         }
@@ -82,8 +90,10 @@ internal sealed class EquationText(Model model, Space space)
             var covariance = Polynomial.Of(LangevinEquation.PoissonCovariance(model, first, second));
             if (first != second && !covariance.Terms.IsEmpty)
                 yield return $"The cross-correlation of {Name(first)} and {Name(second)}, ({text.Print(covariance)}) / V.";
-            else if (first == second && (model.Species[first].Variance is not null || covariance.Terms.Any(term => term.Over(new Density(first)).ToFormula().Variables().Any())))
-                yield return $"The variance of {Name(first)} is ({text.Print(covariance)}) / V, and is replaced by {text.Print(variances[first])}.";
+            else if (first == second && (model.Species[first].Variance is not null
+                || covariance.Terms.Any(term => term.Over(new Density(first)).ToFormula().Variables().Any())))
+                yield return $"The variance of {Name(first)} is ({text.Print(covariance)}) / V, "
+                    + $"and is replaced by {text.Print(variances[first])}.";
         }
         yield return "Shot noise and the conserved noise of hopping: counts are Poisson samples of the field.";
     }

@@ -28,7 +28,8 @@ internal static class Explanation
     public static IEnumerable<Passage> Of(Experiment experiment, int threads, CancellationToken cancellation)
     {
         var (model, space, _, _) = experiment.Setup;
-        yield return new($"Model {model.Name}" + (experiment.Sweep.Axes.IsEmpty ? "" : ", at the first point of the sweep"), [.. Overview(model, space)]);
+        yield return new($"Model {model.Name}" + (experiment.Sweep.Axes.IsEmpty ? "" : ", at the first point of the sweep"),
+            [.. Overview(model, space)]);
         if (!model.Reactions.IsEmpty)
             yield return new("Reactions", [.. model.Reactions.Select(reaction => reaction.Text)]);
         if (Availability.Obstacle(Level.Deterministic, model, space) is { } obstacle)
@@ -48,11 +49,15 @@ internal static class Explanation
 
     private static IEnumerable<string> Overview(Model model, Space space)
     {
-        yield return string.Join(", ", model.Parameters.Select(parameter => Invariant($"{parameter.Key} = {parameter.Value:G6}")));
+        yield return string.Join(
+            ", ", model.Parameters.Select(parameter => Invariant($"{parameter.Key} = {parameter.Value:G6}")));
         yield return space.Dimensions == 0
             ? "Well mixed."
-            : Invariant($"A {space.Boundary.Name()} box of length {space.Length:G6} in {space.Dimensions}D, with {space.Cells} cells a side. ")
-                + (model.Habitat == Habitat.OffLattice ? "Individuals live off the lattice." : Invariant($"A patch has the volume Ω = {model.PatchVolume(space):G6}."));
+            : Invariant($"A {space.Boundary.Name()} box of length {space.Length:G6} in {space.Dimensions}D, ")
+                + $"with {space.Cells} cells a side. "
+                + (model.Habitat == Habitat.OffLattice
+                    ? "Individuals live off the lattice."
+                    : Invariant($"A patch has the volume Ω = {model.PatchVolume(space):G6}."));
     }
 
     private static IEnumerable<string> States(Model model, Space space)
@@ -63,9 +68,12 @@ internal static class Explanation
         foreach (double[] state in SteadyStates.Of(meanField))
         {
             double growth = new LinearTheory(model, space.Dimensions, meanField, state).GrowthRate(0);
-            yield return string.Join(", ", model.Species.Zip(state, (species, density) => Invariant($"{species.Name} = {density:G6}")))
+            yield return string.Join(
+                ", ", model.Species.Zip(state, (species, density) => Invariant($"{species.Name} = {density:G6}")))
                 + (growth > 1e-9 ? ": unstable" : growth < -1e-9 ? ": stable" : ": marginal") + " when well mixed"
-                + (state != meanField.SteadyState ? "" : growth < -1e-9 ? ", and reached from the start" : ", and taken for the noise");
+                + (state != meanField.SteadyState
+                    ? ""
+                    : growth < -1e-9 ? ", and reached from the start" : ", and taken for the noise");
         }
     }
 
@@ -73,20 +81,24 @@ internal static class Explanation
     {
         var (model, space, _, _) = experiment.Setup;
         yield return theory.IsStable ? "The uniform state is stable at every wavelength."
-            : theory.FastestWave is { Height: > 0 } wave ? Invariant($"The uniform state is unstable: the wavelength {wave.Wavelength:G4} grows fastest, at the rate {wave.Height:G4}.")
+            : theory.FastestWave is { Height: > 0 } wave ? Invariant(
+                $"The uniform state is unstable: the wavelength {wave.Wavelength:G4} grows fastest, at the rate {wave.Height:G4}.")
             : "The uniform state is unstable, with no preferred wavelength.";
         foreach (var (index, species) in model.Species.Index().Take(4))
         {
             if (TuringThreshold.Of(theory, index, species.Diffusion) is var (diffusion, isUnstableAbove, wavelength))
             {
-                yield return Invariant($"Turing threshold: unstable when the diffusion of {species.Name} is {(isUnstableAbove ? "above" : "below")} {diffusion:G5} ")
+                yield return $"Turing threshold: unstable when the diffusion of {species.Name} is "
+                    + Invariant($"{(isUnstableAbove ? "above" : "below")} {diffusion:G5} ")
                     + Invariant($"(it is {species.Diffusion:G5}), at the wavelength {wavelength:G4}.");
             }
         }
-        foreach (var level in experiment.Levels.Where(level => level != Level.Langevin || EquationText.Refusal(model, space) is null))
+        foreach (var level in experiment.Levels.Where(
+            level => level != Level.Langevin || EquationText.Refusal(model, space) is null))
         {
             if (LinearNoise.Of(model, space, level)?.Peak is { } peak)
-                yield return Invariant($"Under weak noise the spectrum of {level.Name()} peaks at the wavelength {peak.Wavelength:G4}.");
+                yield return Invariant(
+                    $"Under weak noise the spectrum of {level.Name()} peaks at the wavelength {peak.Wavelength:G4}.");
         }
     }
 }

@@ -5,7 +5,8 @@ internal sealed class EmbeddedFiles(string prefix)
 {
     public IReadOnlyList<string> Names { get; } =
     [
-        .. typeof(EmbeddedFiles).Assembly.GetManifestResourceNames().Where(name => name.StartsWith(prefix, StringComparison.Ordinal))
+        .. typeof(EmbeddedFiles).Assembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith(prefix, StringComparison.Ordinal))
             .Select(name => name[prefix.Length..]).Order(StringComparer.Ordinal),
     ];
 

@@ -5,7 +5,6 @@ using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.RegularExpressions;
 using Mesoscope.Models;
-using Mesoscope.Studies.Results;
 using static System.FormattableString;
 
 namespace Mesoscope.Studies.Files;

@@ -1,5 +1,3 @@
-using Mesoscope.Levels;
-
 namespace Mesoscope.Studies.Jobs;
 
 /// <summary>Writes a file so that, whatever happens, its path holds either the old content or all of the new.</summary>

@@ -1,5 +1,3 @@
-using Mesoscope.Levels;
-
 namespace Mesoscope.Studies.Jobs;
 
 /// <summary>Turns the file system's refusals into errors that name the file and the cure.</summary>

@@ -6,7 +6,9 @@ internal interface IJob
     /// <summary>The fraction done, from 0 to 1. Another thread may read it.</summary>
     double Progress { get; }
 
-    /// <summary>Works to the end and returns the output, or returns null soon after <paramref name="pause"/> is signalled.</summary>
+    /// <summary>
+    /// Works to the end and returns the output, or returns null soon after <paramref name="pause"/> is signalled.
+    /// </summary>
     JobOutput? Run(CancellationToken pause);
 
     /// <summary>Writes the state of a paused job.</summary>

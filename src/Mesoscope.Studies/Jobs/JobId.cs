@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.IO.Hashing;
-using Mesoscope.Levels;
-using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Jobs;
 

@@ -1,7 +1,6 @@
-using Mesoscope.Levels;
 using Mesoscope.Models;
 using Mesoscope.Sampling;
-using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Jobs;
 
@@ -10,13 +9,16 @@ namespace Mesoscope.Studies.Jobs;
 /// <param name="Settings">What it changes in the experiment: the point of a sweep, then the choices of a search.</param>
 internal sealed record JobKey(string Task, Level Level, ImmutableArray<Setting> Settings, int Replica)
 {
-    /// <summary>The seed of the job's random stream. It reads values and no names, so a renamed model gives the same numbers.</summary>
+    /// <summary>
+    /// The seed of the job's random stream. It reads values and no names, so a renamed model gives the same numbers.
+    /// </summary>
     public ulong Seed(ulong experimentSeed) =>
         Settings.Select(setting => setting.Value).Prepend(Level.Name()).Prepend(Task)
             .Aggregate(RandomStream.Derive(experimentSeed, (ulong)Replica), RandomStream.Derive);
 
     public bool Equals(JobKey? other) =>
-        other is not null && (Task, Level, Replica) == (other.Task, other.Level, other.Replica) && Settings.SequenceEqual(other.Settings);
+        other is not null && (Task, Level, Replica) == (other.Task, other.Level, other.Replica)
+            && Settings.SequenceEqual(other.Settings);
 
     public override int GetHashCode() => Settings.Aggregate(HashCode.Combine(Task, Level, Replica), HashCode.Combine);
 

@@ -49,7 +49,8 @@ internal sealed class JobOutput
         writer.Write(bytes);
     }
 
-    private static string ReadText(BinaryReader reader) => System.Text.Encoding.UTF8.GetString(reader.ReadBytes(ReadCount(reader, 1)));
+    private static string ReadText(BinaryReader reader) =>
+        System.Text.Encoding.UTF8.GetString(reader.ReadBytes(ReadCount(reader, 1)));
 
     /// <summary>A count of items that the rest of the stream can hold, so that damage never allocates much.</summary>
     private static int ReadCount(BinaryReader reader, int bytesEach)

@@ -1,5 +1,3 @@
-using Mesoscope.Levels;
-
 namespace Mesoscope.Studies.Jobs;
 
 /// <summary>A file of finished jobs, one piece after another. A piece's body is the job's id and then its output.</summary>

@@ -2,6 +2,7 @@ using MathNet.Numerics.Statistics;
 using Mesoscope.Levels;
 using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Results;
 using static System.FormattableString;
 
@@ -39,19 +40,23 @@ internal sealed class Ensemble
 
     public int Replicas { get; private set; }
 
-    public Outcome Outcome =>
-        failure is not null ? Outcome.Failed : divergences.Count > 0 ? Outcome.Diverged : extinctions == Replicas ? Outcome.DiedOut : Outcome.Completed;
+    public Outcome Outcome => failure is not null ? Outcome.Failed
+        : divergences.Count > 0 ? Outcome.Diverged
+        : extinctions == Replicas ? Outcome.DiedOut
+        : Outcome.Completed;
 
     /// <summary>Why the level has no values at the last time, such as "diverged at t = 3.2"; null if it has.</summary>
     public string? Breakdown => failure ?? (divergences.Count == 0 ? null
-        : Invariant($"diverged at t = {divergences.Min():G4}") + (divergences.Count < Replicas ? $" in {divergences.Count} of {Replicas} replicas" : ""));
+        : Invariant($"diverged at t = {divergences.Min():G4}")
+            + (divergences.Count < Replicas ? $" in {divergences.Count} of {Replicas} replicas" : ""));
 
     public IEnumerable<KeyValuePair<string, NpyArray>> Snapshots => first.Snapshots(Level, setup);
 
     /// <summary>The table <c>series</c>, and <c>frames</c> if there are any.</summary>
     public static IEnumerable<Table> Tables(IEnumerable<Ensemble> ensembles)
     {
-        Table series = new("series", "level", "species", "time", "mean", "sd", "replicas"), frames = new("frames", "level", "frame", "time");
+        Table series = new("series", "level", "species", "time", "mean", "sd", "replicas");
+        Table frames = new("frames", "level", "frame", "time");
         foreach (var ensemble in ensembles)
         {
             string level = ensemble.Level.Name();
@@ -59,7 +64,9 @@ internal sealed class Ensemble
             {
                 foreach (var (time, density) in ensemble.Times.Zip(samples).Where(sample => sample.Second.Count > 0))
                 {
-                    double deviation = density.Count == 1 && ensemble.Level == Level.Deterministic ? 0 : density.StandardDeviation;
+                    double deviation = density.Count == 1 && ensemble.Level == Level.Deterministic
+                        ? 0
+                        : density.StandardDeviation;
                     series.Add(level, species.Name, time, density.Mean, deviation, density.Count);
                 }
             }

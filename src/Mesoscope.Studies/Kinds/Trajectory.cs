@@ -1,8 +1,8 @@
 using Mesoscope.Levels;
 using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Jobs;
-using Mesoscope.Studies.Results;
 
 namespace Mesoscope.Studies.Kinds;
 
@@ -32,8 +32,10 @@ internal sealed class Trajectory(JobOutput output)
         set => output.Texts["failure"] = value!;
     }
 
-    public IEnumerable<Tally> Tallies => output.Arrays.Where(array => array.Key.StartsWith(TallyPrefix, StringComparison.Ordinal)).Select(
-        array => new Tally(array.Key[TallyPrefix.Length..], (long)array.Value[0], (long)array.Value[1], output.Texts.GetValueOrDefault(array.Key)));
+    public IEnumerable<Tally> Tallies =>
+        output.Arrays.Where(array => array.Key.StartsWith(TallyPrefix, StringComparison.Ordinal)).Select(
+        array => new Tally(array.Key[TallyPrefix.Length..], (long)array.Value[0], (long)array.Value[1],
+            output.Texts.GetValueOrDefault(array.Key)));
 
     /// <summary>
     /// The times of a level's samples, from 0 to the study's time. They fall on whole steps, so that observing does not change
@@ -81,7 +83,8 @@ internal sealed class Trajectory(JobOutput output)
         {
             output.Arrays[$"grid/{index}"] = snapshot.Grid(index);
             if (snapshot is ParticleSnapshot { Species: var all } && all[index] is { Count: <= 4_000_000 } points)
-                output.Arrays[$"positions/{index}"] = [.. Enumerable.Range(0, points.Count).SelectMany(row => points.Coordinates.Select(axis => axis[row]))];
+                output.Arrays[$"positions/{index}"] =
+                    [.. Enumerable.Range(0, points.Count).SelectMany(row => points.Coordinates.Select(axis => axis[row]))];
         }
     }
 

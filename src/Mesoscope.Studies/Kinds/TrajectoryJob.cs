@@ -8,7 +8,9 @@ namespace Mesoscope.Studies.Kinds;
 /// <summary>Looks at a run at one of its sample times. All that it keeps goes into the output, which checkpoints save.</summary>
 internal delegate void Observer(int sample, ISimulation simulation, JobOutput output);
 
-/// <summary>Runs one replica and records its densities. The first replica also keeps its last state and, outside a sweep, frames.</summary>
+/// <summary>
+/// Runs one replica and records its densities. The first replica also keeps its last state and, outside a sweep, frames.
+/// </summary>
 internal sealed class TrajectoryJob : IJob
 {
     private const int Frames = 25;

@@ -23,7 +23,8 @@ internal static class ResultFolder
         if (!File.Exists(path))
         {
             throw new Origin(folder).Error(
-                $"There is no {SummaryFile} here.", "Name the folder of a finished run; to finish an interrupted one, run its command again.");
+                $"There is no {SummaryFile} here.",
+                "Name the folder of a finished run; to finish an interrupted one, run its command again.");
         }
         using var stream = Disk.Reading(path, () => Disk.OpenRead(path));
         return Open(folder, SummaryReader.Read(stream, path));
@@ -33,9 +34,13 @@ internal static class ResultFolder
     public static StoredResult Open(string folder, Summary summary) => new(
         summary,
         name => TablePath(folder, name) is var table && File.Exists(table) ? TableCsv.Read(table) : null,
-        (point, name) => SnapshotPath(folder, summary.IsSweep ? point : null, name) is var array && File.Exists(array) ? Npy.Read(array) : null);
+        (point, name) => SnapshotPath(folder, summary.IsSweep ? point : null, name) is var array && File.Exists(array)
+            ? Npy.Read(array)
+            : null);
 
     /// <summary>Whether writing a result into the folder could replace a file that is there.</summary>
-    public static bool HasResultFiles(string folder) => Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Select(Path.GetFileName)
-        .Any(name => name is SummaryFile or ExperimentFile or ModelFile or "report.html" or "figures" or "snapshots" || Path.GetExtension(name) == ".csv");
+    public static bool HasResultFiles(string folder) =>
+        Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Select(Path.GetFileName)
+        .Any(name => name is SummaryFile or ExperimentFile or ModelFile or "report.html" or "figures" or "snapshots"
+            || Path.GetExtension(name) == ".csv");
 }

@@ -1,7 +1,7 @@
 using Mesoscope.Models;
-using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Results;
 
@@ -25,11 +25,13 @@ internal sealed class ResultWriter : IDisposable
     }
 
     /// <summary>Adds the rows of a table, each led by the settings of a sweep's point.</summary>
-    public void Add(Table table, params IReadOnlyList<Setting> settings) => Disk.Writing(ResultFolder.TablePath(folder, table.Name), () =>
+    public void Add(Table table, params IReadOnlyList<Setting> settings) =>
+        Disk.Writing(ResultFolder.TablePath(folder, table.Name), () =>
     {
         bool isNew = !tables.ContainsKey(table.Name);
         if (isNew)
-            tables[table.Name] = new(ResultFolder.TablePath(draft, table.Name), FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
+            tables[table.Name] = new(
+                ResultFolder.TablePath(draft, table.Name), FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
         TableCsv.Write(tables[table.Name], table.LedBy(settings), withHeader: isNew);
     });
 
@@ -57,7 +59,8 @@ internal sealed class ResultWriter : IDisposable
             DeleteFolder(ResultFolder.SnapshotFolder(folder));
             if (Directory.Exists(ResultFolder.SnapshotFolder(draft)))
                 Directory.Move(ResultFolder.SnapshotFolder(draft), ResultFolder.SnapshotFolder(folder));
-            File.Move(Path.Combine(draft, ResultFolder.SummaryFile), Path.Combine(folder, ResultFolder.SummaryFile), overwrite: true);
+            File.Move(
+                Path.Combine(draft, ResultFolder.SummaryFile), Path.Combine(folder, ResultFolder.SummaryFile), overwrite: true);
         });
         return ResultFolder.Open(folder, summary);
     }
@@ -81,7 +84,8 @@ internal sealed class ResultWriter : IDisposable
         foreach (var level in point.Levels)
         {
             foreach (var (name, quantity) in level.Quantities)
-                table.Add(level.Name, name, quantity.Estimate?.Value ?? double.NaN, quantity.Estimate?.Error ?? double.NaN, quantity.Reason ?? "");
+                table.Add(level.Name, name, quantity.Estimate?.Value ?? double.NaN, quantity.Estimate?.Error ?? double.NaN,
+                    quantity.Reason ?? "");
         }
         return table;
     }
@@ -90,7 +94,8 @@ internal sealed class ResultWriter : IDisposable
     {
         var table = new Table("verdicts", "quantity", "first", "other", "difference", "error", "tolerance", "verdict");
         foreach (var (quantity, first, other, difference, tolerance, verdict, _) in point.Comparisons)
-            table.Add(quantity, first, other, difference?.Value ?? double.NaN, difference?.Error ?? double.NaN, tolerance.Size, verdict.Name());
+            table.Add(quantity, first, other, difference?.Value ?? double.NaN, difference?.Error ?? double.NaN, tolerance.Size,
+                verdict.Name());
         return table;
     }
 }

@@ -1,3 +1,5 @@
+using Mesoscope.Studies.Files;
+
 namespace Mesoscope.Studies.Results;
 
 /// <summary>A result as a report reads it.</summary>

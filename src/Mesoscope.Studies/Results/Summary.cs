@@ -1,7 +1,7 @@
 using Mesoscope.Comparison;
-using Mesoscope.Measurement;
 using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Results;
 
@@ -28,11 +28,6 @@ internal sealed record Provenance(long Seed, string ModelName, string Model, str
     /// <summary>The value of each parameter; in a sweep, at its first point.</summary>
     public OrderedDictionary<string, double> Parameters { get; init; } = [];
 }
-
-/// <summary>The size of figures in print.</summary>
-/// <param name="Width">Of a one-panel figure, in millimetres. A row of panels takes two columns.</param>
-/// <param name="FontSize">In points.</param>
-internal sealed record FigureSettings(double Width = 86, double FontSize = 8);
 
 /// <summary>The answers at one point of an experiment.</summary>
 /// <param name="Levels">In the experiment's order: the others are compared with the first.</param>
@@ -67,7 +62,9 @@ internal sealed record LevelResult(string Name, OrderedDictionary<string, Quanti
 
     public Outcome Outcome { get; init; }
 
-    /// <summary><c>extinct</c>, <c>uniform</c>, <c>patchy</c>, <c>noise-induced-pattern</c> or <c>turing-pattern</c>, if classified.</summary>
+    /// <summary>
+    /// <c>extinct</c>, <c>uniform</c>, <c>patchy</c>, <c>noise-induced-pattern</c> or <c>turing-pattern</c>, if classified.
+    /// </summary>
     public string? Phase { get; init; }
 
     /// <summary>Sentences on what was cut off, approximated or noticed.</summary>

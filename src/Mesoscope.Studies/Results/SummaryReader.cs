@@ -1,8 +1,6 @@
 using System.Text.Json;
 using Mesoscope.Comparison;
-using Mesoscope.Measurement;
 using Mesoscope.Models;
-using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Results;
@@ -24,7 +22,8 @@ internal static class SummaryReader
         {
             throw new Origin(file, (int)(error.LineNumber ?? -1) + 1).Error("The summary is damaged.", cure);
         }
-        catch (Exception error) when (error is KeyNotFoundException or InvalidOperationException or FormatException or ArgumentException or IndexOutOfRangeException)
+        catch (Exception error) when (error is KeyNotFoundException or InvalidOperationException or FormatException
+            or ArgumentException or IndexOutOfRangeException)
         {
             throw new Origin(file).Error("This is not a whole summary of a Mesoscope result.", cure);
         }
@@ -36,19 +35,24 @@ internal static class SummaryReader
         Version = root.Text("version"),
         Figures = new(root.Get("figures").Number("width"), root.Get("figures").Number("font_size")),
         Provenance = root.Find("seed") is { } seed
-            ? new(seed.GetInt64(), root.Text("model_name"), root.Text("model"), root.Text("experiment")) { Parameters = Numbers(root.Get("parameters")) }
+            ? new(seed.GetInt64(), root.Text("model_name"), root.Text("model"), root.Text("experiment"))
+            {
+                Parameters = Numbers(root.Get("parameters")),
+            }
             : null,
     };
 
     private static PointResult Point(JsonElement point) => new(
-        [.. point.Get("levels").EnumerateObject().Select(Level)], [.. point.Get("comparisons").EnumerateArray().Select(Comparison)])
+        [.. point.Get("levels").EnumerateObject().Select(Level)],
+        [.. point.Get("comparisons").EnumerateArray().Select(Comparison)])
     {
         Settings = [.. point.Find("settings")?.EnumerateObject().Select(Setting) ?? []],
         Theory = Numbers(point.Get("theory")),
         Notes = point.Texts("notes"),
         Species = point.Texts("species"),
         Space = point.Find("space") is { } space
-            ? new((int)space.Number("dimensions"), space.Number("length"), (int)space.Number("cells"), space.Choice<Boundary>("boundary"))
+            ? new((int)space.Number("dimensions"), space.Number("length"), (int)space.Number("cells"),
+                space.Choice<Boundary>("boundary"))
             : null,
     };
 
@@ -58,7 +62,8 @@ internal static class SummaryReader
 
     private static LevelResult Level(JsonProperty level) => new(level.Name, Quantities(level.Value, except: "species"))
     {
-        Species = new(level.Value.Get("species").EnumerateObject().Select(one => KeyValuePair.Create(one.Name, Quantities(one.Value)))),
+        Species =
+            new(level.Value.Get("species").EnumerateObject().Select(one => KeyValuePair.Create(one.Name, Quantities(one.Value)))),
         Outcome = level.Value.Choice<Outcome>("outcome"),
         Phase = level.Value.Find("phase")?.GetString(),
         Notes = level.Value.Texts("notes"),
@@ -66,13 +71,13 @@ internal static class SummaryReader
 
     private static OrderedDictionary<string, Quantity> Quantities(JsonElement holder, string? except = null) => new(
         holder.EnumerateObject().Where(member => member.Value.ValueKind == JsonValueKind.Object && member.Name != except)
-            .Select(member => KeyValuePair.Create(member.Name, Quantity(member.Value))));
+            .Select(member => KeyValuePair.Create(member.Name, ReadQuantity(member.Value))));
 
-    private static Quantity Quantity(JsonElement quantity) => Estimate(quantity) is { } estimate
-        ? Measurement.Quantity.Of(estimate, quantity.Find("reason")?.GetString())
+    private static Quantity ReadQuantity(JsonElement quantity) => Estimate(quantity) is { } estimate
+        ? Quantity.Of(estimate, quantity.Find("reason")?.GetString())
         : quantity.Find("absent") is null
-            ? Measurement.Quantity.Undecided(quantity.Text("reason"))
-            : Measurement.Quantity.Absent(quantity.Text("reason"));
+            ? Quantity.Undecided(quantity.Text("reason"))
+            : Quantity.Absent(quantity.Text("reason"));
 
     private static Estimate? Estimate(JsonElement estimate) => estimate.Find("value") is { } value
         ? new(
@@ -101,9 +106,11 @@ internal static class SummaryReader
 
     private static double Number(this JsonElement holder, string name) => holder.Get(name).GetDouble();
 
-    private static string Text(this JsonElement holder, string name) => holder.Get(name).GetString() ?? throw new KeyNotFoundException(name);
+    private static string Text(this JsonElement holder, string name) =>
+        holder.Get(name).GetString() ?? throw new KeyNotFoundException(name);
 
-    private static string[] Texts(this JsonElement holder, string name) => [.. holder.Get(name).EnumerateArray().Select(item => item.ToString())];
+    private static string[] Texts(this JsonElement holder, string name) =>
+        [.. holder.Get(name).EnumerateArray().Select(item => item.ToString())];
 
     private static T Choice<T>(this JsonElement holder, string name)
         where T : struct, Enum => Spelling.Choice<T>(holder.Text(name)) ?? throw new KeyNotFoundException(name);

@@ -1,7 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using Mesoscope.Comparison;
-using Mesoscope.Measurement;
 using Mesoscope.Models;
 
 namespace Mesoscope.Studies.Results;
@@ -13,7 +12,8 @@ internal sealed class SummaryWriter(Utf8JsonWriter json)
 
     public static void Write(Stream stream, Summary summary)
     {
-        using (var json = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (var json = new Utf8JsonWriter(
+            stream, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
             new SummaryWriter(json).Write(summary);
         stream.WriteByte((byte)'\n');
     }
@@ -119,7 +119,8 @@ internal sealed class SummaryWriter(Utf8JsonWriter json)
             json.WriteNull(name);
     }
 
-    private void Numbers(string name, IEnumerable<KeyValuePair<string, double>> values) => Each(name, values, one => Number(one.Key, one.Value));
+    private void Numbers(string name, IEnumerable<KeyValuePair<string, double>> values) =>
+        Each(name, values, one => Number(one.Key, one.Value));
 
     private void Text(string name, string? text)
     {
@@ -136,7 +137,8 @@ internal sealed class SummaryWriter(Utf8JsonWriter json)
         json.WriteEndObject();
     }
 
-    private void Each<T>(string name, IEnumerable<T> members, Action<T> write) => Object(name, () => members.ToList().ForEach(write));
+    private void Each<T>(string name, IEnumerable<T> members, Action<T> write) =>
+        Object(name, () => members.ToList().ForEach(write));
 
     private void List<T>(string name, IEnumerable<T> items, Action<T> write)
     {

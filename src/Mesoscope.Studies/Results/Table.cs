@@ -1,4 +1,4 @@
-using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Results;
 

@@ -39,7 +39,8 @@ internal static class TableCsv
             var table = new Table(Path.GetFileNameWithoutExtension(path), [.. reader.Headers!]);
             bool[] isText = [.. table.Columns.Select(column => column is "level" or "species" or "quantity")];
             while (reader.Read())
-                table.Add([.. Enumerable.Range(0, reader.FieldCount).Select(field => Parse(reader.GetString(field), isText[field]))]);
+                table.Add(
+                    [.. Enumerable.Range(0, reader.FieldCount).Select(field => Parse(reader.GetString(field), isText[field]))]);
             return table;
         }
         catch (Exception error) when (error is not OutOfMemoryException)

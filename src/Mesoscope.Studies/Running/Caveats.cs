@@ -1,4 +1,3 @@
-using Mesoscope.Levels;
 using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
 using static System.FormattableString;
@@ -16,19 +15,23 @@ internal static class Caveats
         foreach (var kernel in model.Kernels().Where(_ => space.Dimensions > 0))
         {
             if (kernel.Shape == KernelShape.Gaussian)
-                yield return Invariant($"The Gaussian kernel ends at {kernel.Reach / kernel.Radius:G3} standard deviations, at every level.");
+                yield return Invariant(
+                    $"The Gaussian kernel ends at {kernel.Reach / kernel.Radius:G3} standard deviations, at every level.");
             if (space.Boundary == Boundary.Periodic && 2 * kernel.Reach > space.Length)
-                yield return Invariant($"A kernel reaches {kernel.Reach:G4}, over half the box. Each neighbour counts once, so the box cuts the kernel off.");
+                yield return Invariant($"A kernel reaches {kernel.Reach:G4}, over half the box. ")
+                    + "Each neighbour counts once, so the box cuts the kernel off.";
             if (kernel.Radius < 2 * space.Spacing && point.Levels.Any(level => level != Level.Individual))
-                yield return Invariant($"A kernel of radius {kernel.Radius:G4} spans under two cells, so the fields barely resolve it. Give more cells.");
+                yield return Invariant($"A kernel of radius {kernel.Radius:G4} spans under two cells, ")
+                    + "so the fields barely resolve it. Give more cells.";
         }
         foreach (var species in model.Species)
         {
             double speed = species.Velocity.Take(space.Dimensions).Select(Math.Abs).DefaultIfEmpty().Max();
             if (speed * space.Spacing > 2 * species.Diffusion)
             {
-                yield return Invariant(
-                    $"The lattice spreads the flow of {species.Name} as a diffusion of {speed * space.Spacing / 2:G3} would, in place of {species.Diffusion:G3}. Finer cells lessen that.");
+                yield return $"The lattice spreads the flow of {species.Name} "
+                    + Invariant($"as a diffusion of {speed * space.Spacing / 2:G3} would, ")
+                    + Invariant($"in place of {species.Diffusion:G3}. Finer cells lessen that.");
             }
         }
     }

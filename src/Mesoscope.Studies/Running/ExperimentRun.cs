@@ -4,6 +4,7 @@ using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Kinds;
 using Mesoscope.Studies.Results;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Running;
 
@@ -24,7 +25,8 @@ internal sealed class ExperimentRun(Experiment experiment, IJobRunner runner, in
 
         var results = new List<PointResult>();
         long stride = (experiment.Sweep.Count - 1) / PointsWithSnapshots + 1;
-        foreach (var findings in experiment.Sweep.Points.Chunk(ConcludedTogether).SelectMany(points => Conclude(points, cancellation)))
+        foreach (var findings in experiment.Sweep.Points.Chunk(ConcludedTogether)
+            .SelectMany(points => Conclude(points, cancellation)))
         {
             foreach (var table in findings.Tables)
                 writer?.Add(table, findings.Point.Settings);

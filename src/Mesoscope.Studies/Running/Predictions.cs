@@ -23,20 +23,26 @@ internal static class Predictions
             return findings;
         }
 
-        OrderedDictionary<string, double> numbers = new() { ["density"] = theory.SteadyState[Model.OrderParameter], ["growth_rate"] = theory.HighestGrowthRate };
+        OrderedDictionary<string, double> numbers =
+            new() { ["density"] = theory.SteadyState[Model.OrderParameter], ["growth_rate"] = theory.HighestGrowthRate };
         Peak? fastest = theory.FastestWave;
         if (fastest is { Height: > 0 })
             numbers["wavelength"] = fastest.Wavelength;
-        Table[] tables = space.Dimensions == 0 ? [] : [Dispersion(theory, 3 * fastest?.K ?? theory.Wavenumbers.High / 5), .. Spectra(point)];
+        Table[] tables = space.Dimensions == 0
+            ? []
+            : [Dispersion(theory, 3 * fastest?.K ?? theory.Wavenumbers.High / 5), .. Spectra(point)];
         return findings with { Point = findings.Point with { Theory = numbers }, Tables = [.. findings.Tables, .. tables] };
     }
 
-    /// <summary>Where the uniform state loses its stability, in a pattern study swept over two parameters; otherwise nothing.</summary>
+    /// <summary>
+    /// Where the uniform state loses its stability, in a pattern study swept over two parameters; otherwise nothing.
+    /// </summary>
     public static IEnumerable<Table> TuringLine(Experiment experiment)
     {
         if (experiment is not { Study.Kind: StudyKind.Pattern, Sweep.Axes: [var across, var along] }
             || Availability.Obstacle(Level.Deterministic, experiment.Setup.Model, experiment.Setup.Space) is not null
-            || !experiment.Sweep.Axes.All(axis => axis.Key.StartsWith("parameters.", StringComparison.Ordinal) && axis.Values.All(value => value.Number is not null)))
+            || !experiment.Sweep.Axes.All(axis => axis.Key.StartsWith("parameters.", StringComparison.Ordinal)
+                && axis.Values.All(value => value.Number is not null)))
         {
             yield break;
         }
@@ -46,8 +52,10 @@ internal static class Predictions
         foreach (double x in Refined(across, LinePoints))
         {
             bool?[] stable = [.. heights.Select(y => IsStable(x, y))];
-            foreach (int below in Enumerable.Range(0, heights.Length - 1).Where(index => stable[index] is { } one && stable[index + 1] == !one))
-                line.Add(x, TuringThreshold.Boundary(y => IsStable(x, y) == true, heights[below], heights[below + 1], halvings: 10));
+            foreach (int below in Enumerable.Range(0, heights.Length - 1)
+                .Where(index => stable[index] is { } one && stable[index + 1] == !one))
+                line.Add(
+                    x, TuringThreshold.Boundary(y => IsStable(x, y) == true, heights[below], heights[below + 1], halvings: 10));
         }
         yield return line;
 
@@ -70,7 +78,8 @@ internal static class Predictions
     private static double[] Refined(SweepAxis axis, int count)
     {
         double[] values = [.. axis.Values.Select(value => value.Number!.Value).Order()];
-        return values.Length == 1 ? values : [.. Generate.LinearSpaced(count, 0, 1).Select(Interpolate.Linear(Generate.LinearSpaced(values.Length, 0, 1), values).Interpolate)];
+        return values.Length == 1 ? values : [.. Generate.LinearSpaced(count, 0, 1)
+            .Select(Interpolate.Linear(Generate.LinearSpaced(values.Length, 0, 1), values).Interpolate)];
     }
 
     private static Table Dispersion(LinearTheory theory, double highest)
@@ -85,10 +94,13 @@ internal static class Predictions
     {
         var (model, space, _, _) = point.Setup;
         var table = new Table("theory-spectrum", "level", "species", "k", "S");
-        double[] wavenumbers = Generate.LogSpaced(CurvePoints, Math.Log10(Math.PI / space.Length), Math.Log10(Math.PI / space.Spacing));
+        double[] wavenumbers =
+            Generate.LogSpaced(CurvePoints, Math.Log10(Math.PI / space.Length), Math.Log10(Math.PI / space.Spacing));
         foreach (var level in point.Levels)
         {
-            double[][] spectra = LinearNoise.Of(model, space, level) is { } noise ? [.. wavenumbers.Select(noise.StructureFactor)] : [];
+            double[][] spectra = LinearNoise.Of(model, space, level) is { } noise
+                ? [.. wavenumbers.Select(noise.StructureFactor)]
+                : [];
             foreach (var (index, species) in model.Species.Index())
             {
                 foreach (var (k, spectrum) in wavenumbers.Zip(spectra).Where(pair => double.IsFinite(pair.Second[index])))

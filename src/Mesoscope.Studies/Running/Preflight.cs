@@ -21,7 +21,8 @@ internal static class Preflight
                 if (largest > available)
                 {
                     throw point.Source.Document.Root(ExperimentSource.Keys).OriginOf("space").Error(
-                        $"One run of \"{level.Name()}\" needs about {Rounded.Bytes(largest)} of memory, and this machine has {Rounded.Bytes(available)}.",
+                        $"One run of \"{level.Name()}\" needs about {Rounded.Bytes(largest)} of memory, "
+                        + $"and this machine has {Rounded.Bytes(available)}.",
                         "Take a smaller box, fewer cells or a lower density.");
                 }
                 CheckSteps(point, level);
@@ -36,7 +37,8 @@ internal static class Preflight
         if (level != Level.Individual && point.Study.Time / point.Setup.Integration.Dt is > Limits.Steps and var steps)
         {
             throw point.Setup.Integration.Origin.Error(
-                Invariant($"A run would take {steps:G2} steps, and the limit is {Limits.Steps:G2}."), "Take a longer dt or a shorter time.");
+                Invariant($"A run would take {steps:G2} steps, and the limit is {Limits.Steps:G2}."),
+                "Take a longer dt or a shorter time.");
         }
     }
 }

@@ -13,5 +13,6 @@ internal static class Rounded
         _ => Invariant($"{seconds / 86400:N0} days"),
     };
 
-    public static string Bytes(double bytes) => bytes < 1e9 ? Invariant($"{Math.Ceiling(bytes / 1e6)} MB") : Invariant($"{bytes / 1e9:N1} GB");
+    public static string Bytes(double bytes) =>
+        bytes < 1e9 ? Invariant($"{Math.Ceiling(bytes / 1e6)} MB") : Invariant($"{bytes / 1e9:N1} GB");
 }

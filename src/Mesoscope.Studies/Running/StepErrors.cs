@@ -1,11 +1,13 @@
-using Mesoscope.Levels;
 using Mesoscope.Measurement;
 using Mesoscope.Models;
+using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Results;
 
 namespace Mesoscope.Studies.Running;
 
-/// <summary>In a sweep over <c>langevin.dt</c>: the limit of each quantity as dt → 0, the error at each dt, and its order.</summary>
+/// <summary>
+/// In a sweep over <c>langevin.dt</c>: the limit of each quantity as dt → 0, the error at each dt, and its order.
+/// </summary>
 internal static class StepErrors
 {
     private const string Step = "langevin.dt";
@@ -16,16 +18,19 @@ internal static class StepErrors
             from point in points
             from step in point.Settings.Where(setting => setting.Key == Step)
             from level in point.Levels.Where(level => level.Name != Level.Individual.Name())
-            from quantity in level.Quantities.Where(quantity => quantity.Value.Estimate is not null && QuantityNames.All.Contains(quantity.Key))
+            from quantity in level.Quantities.Where(
+                quantity => quantity.Value.Estimate is not null && QuantityNames.All.Contains(quantity.Key))
             group (Dt: step.Number!.Value, Value: quantity.Value.Estimate!)
-                by (Other: point.Settings.FirstOrDefault(setting => setting.Key != Step), Level: level.Name, Quantity: quantity.Key);
+                by (Other: point.Settings.FirstOrDefault(setting => setting.Key != Step), Level: level.Name,
+                    Quantity: quantity.Key);
 
         var fits = series.Select(runs => (runs.Key, Runs: runs.ToList(), Fit: Convergence.Of([.. runs]))).ToList();
         foreach (var ((other, level, quantity), runs, own) in fits)
         {
             // All schemes and integrators tend to one limit, so the one that fixes it best serves the others.
             var best = other.Key is "langevin.scheme" or "langevin.integrator" && runs.All(run => run.Value.Error > 0)
-                ? fits.Where(one => (one.Key.Level, one.Key.Quantity) == (level, quantity)).Select(one => one.Fit).MinBy(fit => fit?.Limit.Error)
+                ? fits.Where(one => (one.Key.Level, one.Key.Quantity) == (level, quantity)).Select(one => one.Fit)
+                    .MinBy(fit => fit?.Limit.Error)
                 : own;
             if ((best == own ? own : Convergence.Of([.. runs, (0, best!.Limit)])) is not var (limit, order))
                 continue;

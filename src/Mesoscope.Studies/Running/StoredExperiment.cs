@@ -25,21 +25,25 @@ internal static class StoredExperiment
     public static Experiment Claim(string folder, Experiment experiment)
     {
         string path = Path.Combine(folder, ResultFolder.ExperimentFile), modelPath = Path.Combine(folder, ResultFolder.ModelFile);
-        if (File.Exists(path) && TextFile.Read(path, int.MaxValue) is var text && text.StartsWith(Heading, StringComparison.Ordinal))
+        if (File.Exists(path) && TextFile.Read(path, int.MaxValue) is var text
+            && text.StartsWith(Heading, StringComparison.Ordinal))
         {
             var stored = TomlReader.Read(text, path);
             if (experiment.Source.SeedWasDrawn && stored.Entries.TryGetValue("seed", out var seed))
-                experiment = ExperimentReader.Read(experiment.Source with { Document = experiment.Source.Document.With("seed", seed) });
+                experiment =
+                    ExperimentReader.Read(experiment.Source with { Document = experiment.Source.Document.With("seed", seed) });
             if (HoldsWork(folder))
             {
                 var storedModel = TomlReader.Read(TextFile.Read(modelPath), modelPath);
-                RefuseIfAny(folder, [.. Differences(storedModel, experiment.Source.Model.Document, "the model's "), .. Differences(stored, Portable(experiment), "")]);
+                RefuseIfAny(folder, [.. Differences(storedModel, experiment.Source.Model.Document, "the model's "),
+                    .. Differences(stored, Portable(experiment), "")]);
             }
         }
         else if (ResultFolder.HasResultFiles(folder) || HoldsWork(folder))
         {
             throw new Origin(folder).Error(
-                $"This folder holds files that a result would replace, and no {ResultFolder.ExperimentFile} that says they are this experiment's.",
+                $"This folder holds files that a result would replace, "
+                + $"and no {ResultFolder.ExperimentFile} that says they are this experiment's.",
                 "Choose another folder with --out.");
         }
 
@@ -51,14 +55,17 @@ internal static class StoredExperiment
     }
 
     private static bool HoldsWork(string folder) => File.Exists(Path.Combine(folder, ResultFolder.SummaryFile))
-        || Directory.EnumerateFiles(JobStore.FolderIn(folder), "*", SearchOption.AllDirectories).Any(file => Path.GetFileName(file) is not ("lock" or "owner"));
+        || Directory.EnumerateFiles(JobStore.FolderIn(folder), "*", SearchOption.AllDirectories)
+            .Any(file => Path.GetFileName(file) is not ("lock" or "owner"));
 
     /// <summary>The experiment with its paths turned to the copies in the folder.</summary>
     private static TomlDocument Portable(Experiment experiment) => Snapshots(experiment).Select(copy => (copy.Key, copy.Name))
         .Append((Key: "model", Name: ResultFolder.ModelFile))
         .Aggregate(experiment.Source.Document, (document, path) => document.With(path.Key, new(path.Name, default)));
 
-    /// <summary>The snapshots that it starts from. Each copy is named for its content, so that another start counts as a difference.</summary>
+    /// <summary>
+    /// The snapshots that it starts from. Each copy is named for its content, so that another start counts as a difference.
+    /// </summary>
     private static IEnumerable<(string Key, string Name, ArraySegment<byte> Bytes)> Snapshots(Experiment experiment) =>
         from entry in experiment.Source.Document.Entries
         where TomlDocument.IsBelow(entry.Key, "initial") && entry.Key.Split('.') is [_, _, "snapshot"]
@@ -69,7 +76,8 @@ internal static class StoredExperiment
     {
         var (before, now) = (Binding(stored), Binding(asked));
         return before.Keys.Union(now.Keys).Where(key => before.GetValueOrDefault(key) != now.GetValueOrDefault(key))
-            .Select(key => $"{owner}{key} is {before.GetValueOrDefault(key, "not set")} there and {now.GetValueOrDefault(key, "not set")} here");
+            .Select(key => $"{owner}{key} is {before.GetValueOrDefault(key, "not set")} there "
+                + $"and {now.GetValueOrDefault(key, "not set")} here");
     }
 
     private static Dictionary<string, string> Binding(TomlDocument document) => document.Entries

@@ -2,6 +2,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Mesoscope.Models;
+using Mesoscope.Studies.Experiments;
 
 namespace Mesoscope.Studies.Slurm;
 

@@ -1,5 +1,3 @@
-using Mesoscope.Levels;
-using Mesoscope.Models;
 using Mesoscope.Studies.Jobs;
 
 namespace Mesoscope.Studies.Slurm;

@@ -1,4 +1,3 @@
-using Mesoscope.Levels;
 using Mesoscope.Models;
 using Mesoscope.Studies.Jobs;
 

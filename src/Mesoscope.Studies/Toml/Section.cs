@@ -19,29 +19,36 @@ internal sealed class Section(TomlDocument document, string prefix, Origin origi
 
     /// <summary>All entries in and below the table, by their keys from here.</summary>
     public IEnumerable<(string Key, TomlValue Value)> Below() =>
-        document.Entries.Where(entry => entry.Key.StartsWith(prefix, StringComparison.Ordinal)).Select(entry => (entry.Key[prefix.Length..], entry.Value));
+        document.Entries.Where(entry => entry.Key.StartsWith(prefix, StringComparison.Ordinal))
+            .Select(entry => (entry.Key[prefix.Length..], entry.Value));
 
     /// <summary>Refuses any key but these. Call it first, so that a misspelled key is not taken for a missing one.</summary>
     public Section Allow(params string[] keys) => Keys.FirstOrDefault(key => !keys.Contains(key)) is { } unknown
-        ? throw OriginOf(unknown).Error($"The key {new Written(unknown).Quoted} is unknown {Place}.", Spelling.Suggest(unknown, keys))
+        ? throw OriginOf(unknown)
+            .Error($"The key {new Written(unknown).Quoted} is unknown {Place}.", Spelling.Suggest(unknown, keys))
         : this;
 
     /// <summary>A table within this one; empty if it is absent.</summary>
     public Section Table(string key) => document.Entries.GetValueOrDefault(prefix + key) is { IsTable: false } value
-        ? throw value.Origin.Error($"{prefix}{key} is a table, not a value.", $"Write [{prefix}{key}] on a line of its own, with its keys below.")
+        ? throw value.Origin.Error(
+            $"{prefix}{key} is a table, not a value.", $"Write [{prefix}{key}] on a line of its own, with its keys below.")
         : new(document, $"{prefix}{key}.", OriginOf(key));
 
     public bool Has(string key) => document.Entries.ContainsKey(prefix + key) || IsTable(key);
 
     public bool IsTable(string key) =>
-        document.Entries.TryGetValue(prefix + key, out var value) ? value.IsTable : Below().Any(entry => TomlDocument.IsBelow(entry.Key, key));
+        document.Entries.TryGetValue(prefix + key, out var value)
+            ? value.IsTable
+            : Below().Any(entry => TomlDocument.IsBelow(entry.Key, key));
 
     /// <summary>Where a key was given, or else the table's heading.</summary>
     public Origin OriginOf(string key) =>
-        (document.Entries.GetValueOrDefault(prefix + key) ?? Below().FirstOrDefault(entry => TomlDocument.IsBelow(entry.Key, key)).Value)?.Origin ?? origin;
+        (document.Entries.GetValueOrDefault(prefix + key)
+            ?? Below().FirstOrDefault(entry => TomlDocument.IsBelow(entry.Key, key)).Value)?.Origin ?? origin;
 
     /// <summary>The error for a key that must be given.</summary>
-    public InputException Missing(string key, string example) => origin.Error($"The key \"{key}\" is missing {Place}.", $"Add, for example, {key} = {example}.");
+    public InputException Missing(string key, string example) =>
+        origin.Error($"The key \"{key}\" is missing {Place}.", $"Add, for example, {key} = {example}.");
 
     public TomlValue? Value(string key) => IsTable(key)
         ? throw OriginOf(key).Error($"{prefix}{key} is a value, not a table.", $"Write {key} = … {Place}.")
@@ -49,7 +56,8 @@ internal sealed class Section(TomlDocument document, string prefix, Origin origi
 
     public string? Text(string key) => Value(key) is { } value ? AsText(key, value).Text : null;
 
-    public bool? Flag(string key) => Value(key) is { } value ? value.Content as bool? ?? throw Wrong(key, value, "true or false") : null;
+    public bool? Flag(string key) =>
+        Value(key) is { } value ? value.Content as bool? ?? throw Wrong(key, value, "true or false") : null;
 
     /// <summary>A finite number within a closed range.</summary>
     public double? Number(string key, double least = double.MinValue, double most = double.MaxValue) =>
@@ -57,7 +65,9 @@ internal sealed class Section(TomlDocument document, string prefix, Origin origi
 
     /// <summary>A finite number above 0.</summary>
     public double? Positive(string key) =>
-        Value(key) is { } value ? value.Number is > 1e-100 and < 1e100 ? value.Number : throw Wrong(key, value, "a number above 0") : null;
+        Value(key) is not { } value ? null
+        : value.Number is > 1e-100 and < 1e100 ? value.Number
+        : throw Wrong(key, value, "a number above 0");
 
     /// <summary>A whole number within a closed range.</summary>
     public int? Count(string key, int least, int most = int.MaxValue) => Value(key) is not { } value ? null
@@ -93,7 +103,8 @@ internal sealed class Section(TomlDocument document, string prefix, Origin origi
             : throw Wrong(key, value, most < double.MaxValue ? Invariant($"a number from {least} to {most}")
                 : least > double.MinValue ? Invariant($"a number of at least {least}") : "a finite number");
 
-    private Written AsFormula(string key, TomlValue value) => value.Content is string || double.IsFinite(value.Number ?? double.NaN)
+    private Written AsFormula(string key, TomlValue value) =>
+        value.Content is string || double.IsFinite(value.Number ?? double.NaN)
         ? new(value.Content as string ?? value.ToString(), value.Origin)
         : throw Wrong(key, value, "a finite number, or a formula in quotes");
 
@@ -102,9 +113,11 @@ internal sealed class Section(TomlDocument document, string prefix, Origin origi
     {
         Written word = AsText(key, value);
         return Spelling.Choice<T>(word.Text) ?? throw value.Origin.Error(
-            $"{word.Quoted} is no choice for {prefix}{key}.", Spelling.Suggest(word.Text, Enum.GetValues<T>().Select(Spelling.Name)));
+            $"{word.Quoted} is no choice for {prefix}{key}.",
+            Spelling.Suggest(word.Text, Enum.GetValues<T>().Select(Spelling.Name)));
     }
 
     private InputException Wrong(string key, TomlValue value, string wanted) =>
-        value.Origin.Error($"{prefix}{key} cannot be {(value.ToString() is { Length: <= 80 } text ? text : "this")}.", $"Give {wanted}.");
+        value.Origin.Error(
+            $"{prefix}{key} cannot be {(value.ToString() is { Length: <= 80 } text ? text : "this")}.", $"Give {wanted}.");
 }

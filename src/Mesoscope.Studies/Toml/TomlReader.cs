@@ -39,7 +39,9 @@ internal static partial class TomlReader
             foreach (var pair in pairs)
             {
                 string key = prefix + Name(pair.Key!);
-                Store(key, pair.Value is InlineTableSyntax ? new(null, At(pair.Key!)) : Value(pair.Value!) with { Origin = At(pair.Key!) });
+                Store(key, pair.Value is InlineTableSyntax
+                    ? new(null, At(pair.Key!))
+                    : Value(pair.Value!) with { Origin = At(pair.Key!) });
                 if (pair.Value is InlineTableSyntax inline)
                     Add(key + ".", inline.Items.Select(item => item.KeyValue!));
             }
@@ -59,7 +61,8 @@ internal static partial class TomlReader
                 FloatValueSyntax real => real.Value,
                 BooleanValueSyntax flag => flag.Value,
                 ArraySyntax list => list.Items.Select(item => Value(item.Value!)).ToArray(),
-                _ => throw At(value).Error("A date or a table has no use here.", "Give a number, a word in quotes, or a list of them."),
+                _ => throw At(value)
+                    .Error("A date or a table has no use here.", "Give a number, a word in quotes, or a list of them."),
             },
             At(value));
     }
@@ -77,16 +80,21 @@ internal static partial class TomlReader
             // It is not TOML, so it is a bare word or a list of them.
         }
         return text.Trim() is ['[', .. var inside, ']'] && !inside.Contains('[')
-            ? new(inside.Split(',', StringSplitOptions.RemoveEmptyEntries).Select(item => ReadValue(item, origin)).ToArray(), origin)
+            ? new(inside.Split(',', StringSplitOptions.RemoveEmptyEntries).Select(item => ReadValue(item, origin)).ToArray(),
+                origin)
             : new(text.Trim(), origin);
 
-        TomlValue Moved(TomlValue value) => new(value.Content is TomlValue[] items ? items.Select(Moved).ToArray() : value.Content, origin);
+        TomlValue Moved(TomlValue value) =>
+            new(value.Content is TomlValue[] items ? items.Select(Moved).ToArray() : value.Content, origin);
     }
 
-    private static string Name(KeySyntax key) => string.Join('.', key.DotKeys.Select(part => part.Key).Prepend(key.Key).Select(part =>
+    private static string Name(KeySyntax key) =>
+        string.Join('.', key.DotKeys.Select(part => part.Key).Prepend(key.Key).Select(part =>
         part is StringValueSyntax quoted ? quoted.Value : ((BareKeySyntax)part!).Key!.Text));
 
-    /// <summary>Outside strings and comments: straightens quotes, dashes and spaces, quotes Greek keys, and bounds the nesting.</summary>
+    /// <summary>
+    /// Outside strings and comments: straightens quotes, dashes and spaces, quotes Greek keys, and bounds the nesting.
+    /// </summary>
     private static string Tidy(string text, string file)
     {
         int depth = 0;

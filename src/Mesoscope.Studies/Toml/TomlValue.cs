@@ -30,7 +30,8 @@ internal sealed record TomlValue(object? Content, Origin Origin)
     {
         var quoted = new StringBuilder("\"");
         foreach (char letter in text)
-            quoted.Append(letter is '"' or '\\' ? $"\\{letter}" : char.IsControl(letter) ? $"\\u{(int)letter:X4}" : letter.ToString());
+            quoted.Append(
+                letter is '"' or '\\' ? $"\\{letter}" : char.IsControl(letter) ? $"\\u{(int)letter:X4}" : letter.ToString());
         return quoted.Append('"').ToString();
     }
 }

@@ -1,27 +1,15 @@
 // The verdict is an equivalence test on the 95% interval: Schuirmann, J. Pharmacokinet. Biopharm. 15, 657 (1987).
-using Mesoscope.Measurement;
 using static System.FormattableString;
 
 namespace Mesoscope.Comparison;
-
-/// <summary>Where the 95% interval of a difference lies with respect to the tolerance.</summary>
-public enum Verdict
-{
-    /// <summary>It lies inside.</summary>
-    Agree,
-
-    /// <summary>It lies outside.</summary>
-    Differ,
-
-    /// <summary>It straddles the tolerance, or a value is missing.</summary>
-    Inconclusive,
-}
 
 /// <summary>The largest difference that counts as agreement: a fraction of the first level's value, or an absolute one.</summary>
 internal readonly record struct Tolerance(double Size, bool IsAbsolute = false);
 
 /// <summary>One quantity at one level against the same at the first level.</summary>
-/// <param name="Difference">(other − first) / first, or other − first under an absolute tolerance; null if a value is missing.</param>
+/// <param name="Difference">
+/// (other − first) / first, or other − first under an absolute tolerance; null if a value is missing.
+/// </param>
 /// <param name="Advice">Why there is no difference, or what to run longer.</param>
 internal sealed record LevelComparison(
     string Quantity, string First, string Other, Estimate? Difference, Tolerance Tolerance, Verdict Verdict, string? Advice)
@@ -74,6 +62,7 @@ internal sealed record LevelComparison(
             return (new Estimate(0, 0), Verdict.Agree, "Both are zero.");
         return Math.Abs(other.Value) - other.Margin > (Math.Abs(first.Value) + first.Margin) * (1 + tolerance.Size)
             ? (null, Verdict.Differ, "The first value is zero within its error, and the other is not.")
-            : (null, Verdict.Inconclusive, "The first value is zero within its error: add replicas, or give an absolute tolerance.");
+            : (null, Verdict.Inconclusive,
+                "The first value is zero within its error: add replicas, or give an absolute tolerance.");
     }
 }

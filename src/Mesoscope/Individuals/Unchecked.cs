@@ -13,10 +13,14 @@ internal static class Unchecked
 
     /// <summary>Asks for an element to be brought into the cache, where the processor has an instruction for it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe void Prefetch<T>(this T[] array, nint index)
+    public static unsafe void Prefetch<T>(ref T first, nint index)
         where T : unmanaged
     {
         if (Sse.IsSupported)
-            Sse.Prefetch0((T*)Unsafe.AsPointer(ref array.At(0)) + index);
+            Sse.Prefetch0((T*)Unsafe.AsPointer(ref first) + index);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Prefetch<T>(this T[] array, nint index)
+        where T : unmanaged => Prefetch(ref array.At(0), index);
 }

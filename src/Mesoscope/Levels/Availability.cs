@@ -9,7 +9,8 @@ internal static class Availability
     public static string? Obstacle(Level level, Model model, Space space)
     {
         bool hasGivenDrift = model.Species.Any(species => species.Drift is not null);
-        bool lacksReactions = model.Reactions.IsEmpty && (hasGivenDrift || model.Species.Any(species => species.Variance is not null));
+        bool lacksReactions =
+            model.Reactions.IsEmpty && (hasGivenDrift || model.Species.Any(species => species.Variance is not null));
         bool isLatticeGas = model.Capacity is not null || model.Reactions.Any(reaction => reaction.Disperses);
         bool sensesAfar = model.Reactions.Any(reaction => reaction.Rate.Variables().Any(variable => variable is Neighbours));
         return level switch
@@ -19,7 +20,8 @@ internal static class Availability
                 "its rates count neighbours, which needs individuals = \"off-lattice\"",
             Level.Individual when space.Dimensions == 0 && model.Reactions.Any(reaction => reaction.Disperses) =>
                 "it places offspring on a neighbouring patch, and there is none in 0 dimensions",
-            Level.FullLangevin when isLatticeGas => "no equation is derived for a capacity or for offspring on a neighbouring patch",
+            Level.FullLangevin when isLatticeGas =>
+                "no equation is derived for a capacity or for offspring on a neighbouring patch",
             Level.Langevin or Level.Deterministic when isLatticeGas && !hasGivenDrift =>
                 "no equation is derived for a capacity or for offspring on a neighbouring patch, and it gives no drift",
             _ => null,

@@ -13,7 +13,8 @@ internal static class Footprint
         double values = (double)space.Sites * model.Species.Length;
         if (level != Level.Individual)
             return BytesPerSite * values;
-        return BytesPerPatch * values + (model.Habitat == Habitat.OffLattice && space.Dimensions > 0 ? BytesPerParticle * Individuals(setup) : 0);
+        return BytesPerPatch * values
+            + (model.Habitat == Habitat.OffLattice && space.Dimensions > 0 ? BytesPerParticle * Individuals(setup) : 0);
     }
 
     /// <summary>How many individuals there are at the start.</summary>

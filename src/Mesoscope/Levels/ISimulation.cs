@@ -37,7 +37,9 @@ internal interface ISimulation
     /// <summary>A copy of the present state.</summary>
     Snapshot Observe();
 
-    /// <summary>Goes back to the start as a new simulation with this seed would, at the cost of the area that was occupied.</summary>
+    /// <summary>
+    /// Goes back to the start as a new simulation with this seed would, at the cost of the area that was occupied.
+    /// </summary>
     void Restart(ulong seed);
 
     /// <summary>Writes the whole state, random streams included.</summary>

@@ -29,7 +29,8 @@ internal sealed record Convergence(Estimate Limit, Estimate Order)
         if (plausible[0].Order <= LowestOrder || plausible[^1].Order >= HighestOrder)
             return null;
         double limitError = plausible.Max(fit =>
-            Math.Abs(fit.Limit - best.Limit) + Math.Sqrt(fit.LimitVariance * Math.Max(best.ChiSquared + unit - fit.ChiSquared, 0)));
+            Math.Abs(fit.Limit - best.Limit) + Math.Sqrt(
+                fit.LimitVariance * Math.Max(best.ChiSquared + unit - fit.ChiSquared, 0)));
         return new(new(best.Limit, limitError), new(best.Order, (plausible[^1].Order - plausible[0].Order + 1e-3) / 2));
     }
 

@@ -9,7 +9,8 @@ internal sealed class FormulaPrinter(Model model, bool isLatex = false)
     public string Print(Formula formula) => Print(Polynomial.Of(formula));
 
     public string Print(Polynomial sum) => sum.Terms.IsEmpty ? "0" : string.Concat(sum.Terms.Select((term, index) =>
-        (index, term.Coefficient < 0) switch { (0, false) => "", (0, true) => "-", (_, false) => " + ", _ => " - " } + Magnitude(term)));
+        (index, term.Coefficient < 0) switch { (0, false) => "", (0, true) => "-", (_, false) => " + ", _ => " - " }
+            + Magnitude(term)));
 
     /// <summary>A name. Only letters, digits and underscores occur in one, so it cannot carry a LaTeX command.</summary>
     public string Name(string name)
@@ -29,8 +30,10 @@ internal sealed class FormulaPrinter(Model model, bool isLatex = false)
 
     private string Magnitude(Term term)
     {
-        var factors = term.Factors.OrderBy(factor => factor.Base switch { Parameter => -1, Density density => density.Species, _ => int.MaxValue }).ToList();
-        List<string> above = [.. factors.Where(factor => factor.Power > 0).Select(Power)], below = [.. factors.Where(factor => factor.Power < 0).Select(Power)];
+        var factors = term.Factors.OrderBy(factor =>
+            factor.Base switch { Parameter => -1, Density density => density.Species, _ => int.MaxValue }).ToList();
+        List<string> above = [.. factors.Where(factor => factor.Power > 0).Select(Power)];
+        List<string> below = [.. factors.Where(factor => factor.Power < 0).Select(Power)];
         if (Math.Abs(term.Coefficient) != 1 || above.Count == 0)
             above.Insert(0, Number(Math.Abs(term.Coefficient)));
         return !isLatex ? string.Join(" / ", [string.Join(" * ", above), .. below])
@@ -59,11 +62,13 @@ internal sealed class FormulaPrinter(Model model, bool isLatex = false)
         Unary { Function: not Function.Negate } call => Call(call.Function.Name(), Print(call.Operand)),
         Binary { Operator: Operator.Min or Operator.Max } call => Call(call.Operator.Name(), Print(call.Left), Print(call.Right)),
         Binary { Operator: Operator.Power } power => Raised(power.Left, isLatex ? Print(power.Right) : Operand(power.Right)),
-        Binary { Operator: Operator.Multiply } product => Bracket(Operand(product.Left) + (isLatex ? "\\, " : " * ") + Operand(product.Right)),
+        Binary { Operator: Operator.Multiply } product =>
+            Bracket(Operand(product.Left) + (isLatex ? "\\, " : " * ") + Operand(product.Right)),
         _ => Bracket(Print(formula)),
     };
 
-    private string Operand(Formula formula) => formula is Binary { Operator: Operator.Power } ? Bracket(Atom(formula)) : Atom(formula);
+    private string Operand(Formula formula) =>
+        formula is Binary { Operator: Operator.Power } ? Bracket(Atom(formula)) : Atom(formula);
 
     private string Neighbours(Neighbours near, string species, string radius) => (near.Kernel, isLatex) switch
     {

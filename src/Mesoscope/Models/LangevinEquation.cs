@@ -19,7 +19,8 @@ internal sealed record LangevinEquation(ImmutableArray<Formula> Drifts, Immutabl
         var meanField = new MeanField(model, space);
         return Deterministic(meanField) with
         {
-            Variances = [.. model.Species.Select((species, index) => species.Variance?.Fold() ?? DerivedVariance(model, meanField, index))],
+            Variances = [.. model.Species.Select(
+                (species, index) => species.Variance?.Fold() ?? DerivedVariance(model, meanField, index))],
         };
     }
 
@@ -34,11 +35,13 @@ internal sealed record LangevinEquation(ImmutableArray<Formula> Drifts, Immutabl
     private static double PairsGained(Reaction reaction, int first, int second)
     {
         double same = first == second ? 1 : 0;
-        return reaction.Products[first] * (reaction.Products[second] - same) - reaction.Reactants[first] * (reaction.Reactants[second] - same);
+        return reaction.Products[first] * (reaction.Products[second] - same)
+            - reaction.Reactants[first] * (reaction.Reactants[second] - same);
     }
 
     private static LangevinEquation Deterministic(MeanField meanField) =>
-        new([.. meanField.Drifts.Select(drift => Polynomial.Of(drift.Fold()).ToFormula())], [.. meanField.Drifts.Select(_ => (Formula)0)]);
+        new([.. meanField.Drifts.Select(drift => Polynomial.Of(drift.Fold()).ToFormula())],
+            [.. meanField.Drifts.Select(_ => (Formula)0)]);
 
     /// <summary>σ² is the variance over the density, at the steady state, or at extinction where there is none.</summary>
     private static Formula DerivedVariance(Model model, MeanField meanField, int species)
@@ -50,14 +53,16 @@ internal sealed record LangevinEquation(ImmutableArray<Formula> Drifts, Immutabl
         var state = meanField.Flow.At(meanField.SteadyState ?? meanField.Extinction());
 
         // A term without the density has no ratio to it where the species is absent; nothing makes it there either.
-        double[] parts = [.. terms.Select(term => term.Over(density).ToFormula().Evaluate(state) / model.V).Where(double.IsFinite)];
+        double[] parts =
+            [.. terms.Select(term => term.Over(density).ToFormula().Evaluate(state) / model.V).Where(double.IsFinite)];
         double sigmaSquared = parts.Sum();
         if (Math.Abs(sigmaSquared) <= 1e-9 * parts.Sum(Math.Abs))
             return 0;
         return sigmaSquared > 0
             ? sigmaSquared * (Formula)density
             : throw model.Species[species].VarianceOrigin.Error(
-                Invariant($"The level \"langevin\" does not exist for this model: the variance of {model.Species[species].Name} comes out negative (σ² = {sigmaSquared:G4}), ")
+                "The level \"langevin\" does not exist for this model: "
+                + Invariant($"the variance of {model.Species[species].Name} comes out negative (σ² = {sigmaSquared:G4}), ")
                     + "because its numbers fluctuate less than Poisson numbers do.",
                 "Use the level \"full-langevin\", or give the species a variance.");
     }

@@ -12,7 +12,9 @@ internal sealed class MeanField
         this.model = model;
         Drifts = [.. model.Species.Select((species, index) => (fromReactions ? null : species.Drift) ?? DriftOfReactions(index))];
         Flow = new([.. Drifts.Select(drift => Polynomial.Of(drift.Fold()).ToFormula())], space.Dimensions);
-        Initial = [.. model.Species.Select(one => one.Initial is Constant uniform ? uniform.Value : new ProfileStart(one.Initial, one.InitialOrigin).Mean(space))];
+        Initial = [.. model.Species.Select(one => one.Initial is Constant uniform
+            ? uniform.Value
+            : new ProfileStart(one.Initial, one.InitialOrigin).Mean(space))];
         steadyState = new(() => Flow.SteadyStateFrom(Initial));
     }
 
@@ -31,7 +33,8 @@ internal sealed class MeanField
     public double[] Extinction()
     {
         double[] start = [.. model.Species.Select((species, index) => species.HasSource ? Initial[index] : 0)];
-        var ground = Drifts.Select((drift, index) => model.Species[index].HasSource ? Polynomial.Of(drift.Fold()).ToFormula() : 0);
+        var ground =
+            Drifts.Select((drift, index) => model.Species[index].HasSource ? Polynomial.Of(drift.Fold()).ToFormula() : 0);
         return model.Species.Any(species => species.HasSource)
             ? Flow.With([.. ground]).SteadyStateFrom(start) ?? start
             : start;

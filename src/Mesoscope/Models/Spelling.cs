@@ -20,7 +20,8 @@ internal static class Spelling
         if (names.Length == 0)
             return "Remove it.";
         string typed = unknown[..Math.Min(unknown.Length, 64)].ToUpperInvariant();
-        var (nearest, distance) = names.Select(name => (name, Distance(typed, name.ToUpperInvariant()))).MinBy(pair => pair.Item2);
+        var (nearest, distance) =
+            names.Select(name => (name, Distance(typed, name.ToUpperInvariant()))).MinBy(pair => pair.Item2);
         return distance <= Math.Max(1, typed.Length / 3)
             ? $"Did you mean \"{nearest}\"?"
             : $"Did you mean one of: {string.Join(", ", names.Take(30))}?";

@@ -43,12 +43,15 @@ internal sealed class UniformFlow(ImmutableArray<Formula> drifts, int dimensions
         // A slow decay has not quite ended, or the flow circles its time average.
         double[] faded = [.. state.Map2((density, peak) => density < 1e-12 * peak ? 0 : density, highest, Zeros.Include)];
         return faded.Count(density => density == 0) > state.Count(density => density == 0) && RootNear(faded) is { } extinct
-            && Jacobian(CreateVector.DenseOfArray(extinct)).Diagonal().Where((_, species) => extinct[species] == 0).All(growth => growth <= 0)
+            && Jacobian(CreateVector.DenseOfArray(extinct)).Diagonal().Where((_, species) => extinct[species] == 0)
+                .All(growth => growth <= 0)
             ? extinct
             : RootNear([.. integral / duration]);
     }
 
-    /// <summary>The steady state, stable or not, that Newton's method finds from a guess; null if it finds none without negatives.</summary>
+    /// <summary>
+    /// The steady state, stable or not, that Newton's method finds from a guess; null if it finds none without negatives.
+    /// </summary>
     public double[]? RootNear(double[] guess)
     {
         Vector<double> state = CreateVector.DenseOfArray(guess);
@@ -70,7 +73,8 @@ internal sealed class UniformFlow(ImmutableArray<Formula> drifts, int dimensions
     /// <summary>The quickest rate at which a species' drift answers its own density.</summary>
     public double FastestRate(double[] densities) => Jacobian(CreateVector.DenseOfArray(densities)).Diagonal().InfinityNorm();
 
-    private Vector<double> Rates(Vector<double> state) => CreateVector.Dense(state.Count, species => drifts[species].Evaluate(At(state)));
+    private Vector<double> Rates(Vector<double> state) =>
+        CreateVector.Dense(state.Count, species => drifts[species].Evaluate(At(state)));
 
     private Matrix<double> Jacobian(Vector<double> state)
     {
@@ -99,6 +103,7 @@ internal sealed class UniformFlow(ImmutableArray<Formula> drifts, int dimensions
         var second = solver.Solve(Rates((state + step * first).PointwiseMaximum(0)) - 2 * first);
         var next = (state + step * (1.5 * first + 0.5 * second)).PointwiseMaximum(0);
         var allowed = StepTolerance * (state + next) + (1e-12 * scale + 1e-300);
-        return (next, next.All(double.IsFinite) ? (0.5 * step * (first + second)).PointwiseDivide(allowed).InfinityNorm() : double.NaN);
+        return (next,
+            next.All(double.IsFinite) ? (0.5 * step * (first + second)).PointwiseDivide(allowed).InfinityNorm() : double.NaN);
     }
 }

@@ -32,7 +32,13 @@ internal static class KernelTransform
             return Math.Exp(-x * x / 2);
 
         double Radial(Func<double, double> wave) =>
-            GaussLegendreRule.Integrate(r => kernel.Profile(r) * Math.Pow(r, dimensions - 1) * wave(k * r), 0, kernel.Reach, QuadratureNodes);
-        return Radial(kr => dimensions switch { 1 => Math.Cos(kr), 2 => SpecialFunctions.BesselJ(0, kr), _ => Math.Sin(kr) / kr }) / Radial(_ => 1);
+            GaussLegendreRule.Integrate(
+                r => kernel.Profile(r) * Math.Pow(r, dimensions - 1) * wave(k * r), 0, kernel.Reach, QuadratureNodes);
+        return Radial(kr => dimensions switch
+        {
+            1 => Math.Cos(kr),
+            2 => SpecialFunctions.BesselJ(0, kr),
+            _ => Math.Sin(kr) / kr
+        }) / Radial(_ => 1);
     }
 }

@@ -25,31 +25,41 @@ internal sealed class LinearNoise
         (this.model, this.space, this.level, this.theory) = (model, space, level, theory);
         int count = model.Species.Length;
         noise = level == Level.Langevin
-            ? CreateMatrix.DenseOfDiagonalArray<double>([.. LangevinEquation.Minimal(model, space).Variances.Select(own => model.V * own.Evaluate(theory.ValueOf))])
-            : CreateMatrix.Dense(count, count, (i, j) => model.Reactions.Sum(one => one.Flux.Evaluate(theory.ValueOf) * one.Change(i) * one.Change(j)));
+            ? CreateMatrix.DenseOfDiagonalArray<double>(
+                [.. LangevinEquation.Minimal(model, space).Variances.Select(own => model.V * own.Evaluate(theory.ValueOf))])
+            : CreateMatrix.Dense(count, count,
+                (i, j) => model.Reactions.Sum(one => one.Flux.Evaluate(theory.ValueOf) * one.Change(i) * one.Change(j)));
     }
 
-    /// <summary>The peak of the order parameter's spectrum at k > 0, or null if it has none above its value at long waves.</summary>
+    /// <summary>
+    /// The peak of the order parameter's spectrum at k > 0, or null if it has none above its value at long waves.
+    /// </summary>
     public Peak? Peak
     {
         get
         {
             var range = (theory.Wavenumbers.Low, High: Math.Min(theory.Wavenumbers.High, Math.PI / space.Spacing));
-            return range.High > range.Low && Theory.Peak.Of(k => StructureFactor(k)[Model.OrderParameter], range) is { Height: > 0 } peak
+            return range.High > range.Low
+                && Theory.Peak.Of(k => StructureFactor(k)[Model.OrderParameter], range) is { Height: > 0 } peak
                 && peak.Height > StructureFactor(range.Low)[Model.OrderParameter] ? peak : null;
         }
     }
 
-    /// <summary>Null for a level without noise, without a stable populated state, or with a flow, which has no one S(|k|).</summary>
+    /// <summary>
+    /// Null for a level without noise, without a stable populated state, or with a flow, which has no one S(|k|).
+    /// </summary>
     public static LinearNoise? Of(Model model, Space space, Level level) =>
         level != Level.Deterministic && space.Dimensions > 0 && model.Species.Length <= MostSpecies
-        && Availability.Obstacle(Level.FullLangevin, model, space) is var obstacle && (level == Level.Langevin || obstacle is null)
+        && Availability.Obstacle(Level.FullLangevin, model, space) is var obstacle
+        && (level == Level.Langevin || obstacle is null)
         && model.Species.All(species => species.Velocity.Take(space.Dimensions).All(speed => speed == 0))
         && LinearTheory.Of(model, space, fromReactions: level != Level.Langevin) is { IsStable: true } theory
             ? new(model, space, level, theory)
             : null;
 
-    /// <summary>S(k) of each species; NaN where the level's own transport leaves that wave unstable, or the species is absent.</summary>
+    /// <summary>
+    /// S(k) of each species; NaN where the level's own transport leaves that wave unstable, or the species is absent.
+    /// </summary>
     public double[] StructureFactor(double k)
     {
         var (jacobian, densities) = (theory.Jacobian(k), CreateMatrix.DenseOfDiagonalArray(theory.SteadyState));
@@ -63,13 +73,20 @@ internal sealed class LinearNoise
         return [.. theory.SteadyState.Select((density, species) => covariance[species * (a.RowCount + 1)] / density)];
     }
 
-    /// <summary>The rate at which transport damps a wave: by Gaussian jumps at rate 1, or by hops, averaged over directions.</summary>
+    /// <summary>
+    /// The rate at which transport damps a wave: by Gaussian jumps at rate 1, or by hops, averaged over directions.
+    /// </summary>
     private double Damping(Species species, double k)
     {
         if (level == Level.Individual && model.Habitat == Habitat.OffLattice)
             return -double.ExpM1(-species.Diffusion * k * k);
         double x = k * space.Spacing;
-        double meanCosine = space.Dimensions switch { 1 => Math.Cos(x), 2 => MathNet.Numerics.SpecialFunctions.BesselJ(0, x), _ => Math.Sin(x) / x };
+        double meanCosine = space.Dimensions switch
+        {
+            1 => Math.Cos(x),
+            2 => MathNet.Numerics.SpecialFunctions.BesselJ(0, x),
+            _ => Math.Sin(x) / x
+        };
         return species.Diffusion * (x < 1e-3 ? k * k : 2 * space.Dimensions * (1 - meanCosine) / (space.Spacing * space.Spacing));
     }
 }

@@ -25,19 +25,23 @@ internal sealed class LinearTheory
     }
 
     private LinearTheory(LinearTheory other, Model model) =>
-        (this.model, dimensions, slopes, SteadyState, ValueOf) = (model, other.dimensions, other.slopes, other.SteadyState, other.ValueOf);
+        (this.model, dimensions, slopes, SteadyState, ValueOf) =
+            (model, other.dimensions, other.slopes, other.SteadyState, other.ValueOf);
 
     public double[] SteadyState { get; }
 
     /// <summary>The value of each variable of a formula at the steady state.</summary>
     public Func<Variable, double> ValueOf { get; }
 
-    /// <summary>The wave with k > 0 that grows fastest, or decays slowest; null if growth only falls, or only rises, with k.</summary>
+    /// <summary>
+    /// The wave with k > 0 that grows fastest, or decays slowest; null if growth only falls, or only rises, with k.
+    /// </summary>
     public Peak? FastestWave => dimensions == 0 ? null : Peak.Of(GrowthRate, Wavenumbers);
 
     /// <summary>The highest growth rate at any k, 0 included.</summary>
     public double HighestGrowthRate =>
-        Math.Max(GrowthRate(0), dimensions == 0 ? double.MinValue : Math.Max(FastestWave?.Height ?? double.MinValue, GrowthRate(Wavenumbers.High)));
+        Math.Max(GrowthRate(0),
+            dimensions == 0 ? double.MinValue : Math.Max(FastestWave?.Height ?? double.MinValue, GrowthRate(Wavenumbers.High)));
 
     /// <summary>Whether no perturbation grows. One that neither grows nor decays, as a conserved total, does not count.</summary>
     public bool IsStable => HighestGrowthRate <= 1e-9 * Rate;
@@ -60,12 +64,15 @@ internal sealed class LinearTheory
     /// <summary>The scale of the reactions' rates.</summary>
     private double Rate => Jacobian(0).InfinityNorm() is > 0 and < 1e100 and var norm ? norm : 1;
 
-    /// <summary>The theory about the steady state that the initial densities reach; null if the order parameter has none above 0.</summary>
+    /// <summary>
+    /// The theory about the steady state that the initial densities reach; null if the order parameter has none above 0.
+    /// </summary>
     /// <param name="fromReactions">Whether to pass over a given drift.</param>
     public static LinearTheory? Of(Model model, Space space, bool fromReactions = false)
     {
         var meanField = new MeanField(model, space, fromReactions);
-        return meanField.SteadyState is [> 0, ..] state && new LinearTheory(model, space.Dimensions, meanField, state) is var theory
+        return meanField.SteadyState is [> 0, ..] state
+            && new LinearTheory(model, space.Dimensions, meanField, state) is var theory
             && theory.slopes.All(entry => double.IsFinite(entry.Slope)) ? theory : null;
     }
 
@@ -87,7 +94,9 @@ internal sealed class LinearTheory
         return jacobian;
     }
 
-    /// <summary>The dispersion relation: the largest real part of an eigenvalue of J(k) − Dk² − i v·k, for k along the fastest flow.</summary>
+    /// <summary>
+    /// The dispersion relation: the largest real part of an eigenvalue of J(k) − Dk² − i v·k, for k along the fastest flow.
+    /// </summary>
     public double GrowthRate(double k)
     {
         Species fastest = model.Species.MaxBy(Speed)!;
@@ -109,5 +118,6 @@ internal sealed class LinearTheory
 
     private double Speed(Species species) => Math.Sqrt(Overlap(species, species));
 
-    private double Overlap(Species one, Species other) => Enumerable.Range(0, dimensions).Sum(axis => one.Velocity[axis] * other.Velocity[axis]);
+    private double Overlap(Species one, Species other) =>
+        Enumerable.Range(0, dimensions).Sum(axis => one.Velocity[axis] * other.Velocity[axis]);
 }

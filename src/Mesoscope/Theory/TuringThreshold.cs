@@ -11,7 +11,8 @@ internal sealed record TuringThreshold(double Diffusion, bool IsUnstableAbove, d
             return null;
         bool IsStable(double value) => theory.WithDiffusion(species, value).IsStable;
         bool isStableNow = IsStable(diffusion);
-        double other = Enumerable.Range(1, 10).SelectMany(power => new[] { diffusion * Math.Pow(4, power), diffusion / Math.Pow(4, power) })
+        double other =
+            Enumerable.Range(1, 10).SelectMany(power => new[] { diffusion * Math.Pow(4, power), diffusion / Math.Pow(4, power) })
             .FirstOrDefault(value => IsStable(value) != isStableNow);
         if (other == 0)
             return null;

@@ -1,4 +1,3 @@
-using Mesoscope.Levels;
 using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Kinds;
 using Mesoscope.Studies.Running;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Results;
@@ -13,7 +12,7 @@ internal static class Fixtures
 {
     public const string KeysFile = "keys", FinishedFolder = "finished";
 
-    public static string Root { get; } = Path.Combine(Path.GetDirectoryName(ThisFile())!, "Fixtures");
+    public static string Root { get; } = Path.Combine(Checkout.Root, "tests", "Mesoscope.Cli.Tests", "Resuming", "Fixtures");
 
     /// <summary>Paths from the root.</summary>
     public static IEnumerable<string> Formats() =>
@@ -39,6 +38,4 @@ internal static class Fixtures
             File.Copy(file, copy);
         }
     }
-
-    private static string ThisFile([CallerFilePath] string path = "") => path;
 }

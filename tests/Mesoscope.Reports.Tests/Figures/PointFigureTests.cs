@@ -1,7 +1,7 @@
 using Mesoscope.Models;
 using Mesoscope.Reports.Charts;
 using Mesoscope.Reports.Figures;
-using Mesoscope.Studies.Results;
+using Mesoscope.Studies.Files;
 
 namespace Mesoscope.Reports.Tests.Figures;
 

@@ -1,9 +1,7 @@
 using System.Text;
-using Mesoscope.Comparison;
 using Mesoscope.Sampling;
 using Mesoscope.Studies.Analysis;
 using Mesoscope.Studies.Files;
-using Mesoscope.Studies.Results;
 using static System.FormattableString;
 
 namespace Mesoscope.Studies.Tests.Analysis;

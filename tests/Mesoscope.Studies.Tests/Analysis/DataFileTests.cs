@@ -1,5 +1,4 @@
 using System.Text;
-using Mesoscope.Models;
 using Mesoscope.Studies.Analysis;
 using static System.FormattableString;
 

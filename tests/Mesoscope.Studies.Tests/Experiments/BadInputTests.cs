@@ -1,4 +1,3 @@
-using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Running;
 
@@ -62,7 +61,8 @@ internal sealed class BadInputTests
 
     [Test]
     public void DeepBracketsAreRefused() =>
-        Assert.That(() => InMemory.Read("levels = " + new string('[', 500_000)), Throws.TypeOf<InputException>().With.Message.Contains("nested"));
+        Assert.That(() => InMemory.Read("levels = " + new string('[', 500_000)),
+            Throws.TypeOf<InputException>().With.Message.Contains("nested"));
 
     [Test]
     public void ADamagedFileGivesAnExperimentOrAClearError()
@@ -74,7 +74,8 @@ internal sealed class BadInputTests
         {
             string[] damaged = [.. files];
             int which = attempt % 2, at = random.Next(files[which].Length - 3);
-            damaged[which] = files[which].Remove(at, random.Next(3)).Insert(at, new string(random.GetItems("\"'[]{}=.,\n-0e9\\“λ#".AsSpan(), random.Next(3))));
+            damaged[which] = files[which].Remove(at, random.Next(3))
+                .Insert(at, new string(random.GetItems("\"'[]{}=.,\n-0e9\\“λ#".AsSpan(), random.Next(3))));
             try
             {
                 InMemory.Read(damaged[0], damaged[1]);

@@ -1,9 +1,6 @@
 using System.Text;
 using CsCheck;
-using Mesoscope.Models;
 using Mesoscope.Studies.Files;
-using Mesoscope.Studies.Results;
-using Mesoscope.Tests;
 
 namespace Mesoscope.Studies.Tests.Files;
 

@@ -1,5 +1,4 @@
 using System.Text;
-using Mesoscope.Models;
 using Mesoscope.Studies.Files;
 
 namespace Mesoscope.Studies.Tests.Files;

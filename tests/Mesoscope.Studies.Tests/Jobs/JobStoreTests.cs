@@ -1,8 +1,5 @@
 using CsCheck;
-using Mesoscope.Levels;
-using Mesoscope.Models;
 using Mesoscope.Studies.Jobs;
-using Mesoscope.Tests;
 
 namespace Mesoscope.Studies.Tests.Jobs;
 

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Mesoscope.Levels;
 using Mesoscope.Studies.Jobs;
 
 namespace Mesoscope.Studies.Tests.Jobs;

@@ -1,4 +1,3 @@
-using Mesoscope.Levels;
 using Mesoscope.Studies.Jobs;
 
 namespace Mesoscope.Studies.Tests.Jobs;

@@ -1,7 +1,6 @@
-using Mesoscope.Levels;
 using Mesoscope.Sampling;
-using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Tests.Jobs;
 

@@ -1,6 +1,4 @@
 using System.Globalization;
-using Mesoscope.Levels;
-using Mesoscope.Models;
 using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Slurm;
 using Mesoscope.Studies.Tests.Jobs;

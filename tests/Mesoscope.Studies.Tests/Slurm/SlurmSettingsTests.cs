@@ -1,6 +1,5 @@
-using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
-using Mesoscope.Studies.Slurm;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Tests.Slurm;
 

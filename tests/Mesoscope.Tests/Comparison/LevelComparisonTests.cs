@@ -1,5 +1,4 @@
 using Mesoscope.Comparison;
-using Mesoscope.Measurement;
 using Mesoscope.Sampling;
 
 namespace Mesoscope.Tests.Comparison;
@@ -15,7 +14,8 @@ internal sealed class LevelComparisonTests
         Assert.That(Compare(new(100, 0), new(other, error)).Verdict, Is.EqualTo(verdict));
 
     [Test]
-    public void FewReplicasWidenTheInterval() => Assert.That(Compare(new(100, 0), new(103, 0.5, 1)).Verdict, Is.EqualTo(Verdict.Inconclusive));
+    public void FewReplicasWidenTheInterval() =>
+        Assert.That(Compare(new(100, 0), new(103, 0.5, 1)).Verdict, Is.EqualTo(Verdict.Inconclusive));
 
     [Test]
     public void NearZeroOnlyAnAbsoluteToleranceDecides() => Assert.Multiple(() =>
@@ -29,8 +29,10 @@ internal sealed class LevelComparisonTests
     {
         const int trials = 4000;
         var random = new RandomStream(1);
-        Estimate Four(double mean, double deviation) => Estimate.Mean([.. Enumerable.Range(0, 4).Select(_ => mean + deviation * random.NextNormal())]);
-        int covered = Enumerable.Range(0, trials).Select(_ => Compare(Four(100, 2), Four(150, 5)).Difference!).Count(one => Math.Abs(one.Value - 0.5) <= one.Margin);
+        Estimate Four(double mean, double deviation) =>
+            Estimate.Mean([.. Enumerable.Range(0, 4).Select(_ => mean + deviation * random.NextNormal())]);
+        int covered = Enumerable.Range(0, trials).Select(_ => Compare(Four(100, 2), Four(150, 5)).Difference!)
+            .Count(one => Math.Abs(one.Value - 0.5) <= one.Margin);
         Assert.That((double)covered / trials, Is.EqualTo(0.95).Within(4 * Math.Sqrt(0.95 * 0.05 / trials)));
     }
 

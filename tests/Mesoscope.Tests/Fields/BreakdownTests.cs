@@ -1,5 +1,4 @@
 using System.Globalization;
-using Mesoscope.Levels;
 using Mesoscope.Models;
 using static Mesoscope.Tests.Fields.FieldModels;
 

@@ -1,5 +1,4 @@
 using CsCheck;
-using Mesoscope.Levels;
 using Mesoscope.Models;
 using static Mesoscope.Tests.Fields.FieldModels;
 

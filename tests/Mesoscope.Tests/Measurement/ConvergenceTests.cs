@@ -23,6 +23,7 @@ internal sealed class ConvergenceTests
     private static (double, Estimate)[] Runs(Func<double, double> law)
     {
         var random = new RandomStream(1);
-        return [.. new[] { 0.8, 0.4, 0.2, 0.1, 0.05 }.Select(dt => (dt, new Estimate(law(dt) + 2e-4 * random.NextNormal(), 2e-4)))];
+        return [.. new[] { 0.8, 0.4, 0.2, 0.1, 0.05 }.Select(
+            dt => (dt, new Estimate(law(dt) + 2e-4 * random.NextNormal(), 2e-4)))];
     }
 }

@@ -36,7 +36,8 @@ internal sealed class FormulaTests
     [TestCase("λ0² · 10⁻¹", 0.9)]
     [TestCase("max(0, 1 - lambda0, -5) + √4", 2)]
     [TestCase("1e-2 + .5 + ln(1) + step(0)", 0.51)]
-    public void ReadsAsAPhysicistWouldWrite(string text, double value) => Assert.That(Value(Parse(text)), Is.EqualTo(value).Within(1e-15));
+    public void ReadsAsAPhysicistWouldWrite(string text, double value) =>
+        Assert.That(Value(Parse(text)), Is.EqualTo(value).Within(1e-15));
 
     [TestCase("lamda0 + 1", "Did you mean \"lambda0\"?")]
     [TestCase("neighbour(A, 1)", "Did you mean \"neighbours\"?")]
@@ -68,13 +69,15 @@ internal sealed class FormulaTests
 
     [Test]
     public void SlopesMatchFiniteDifferences() => Smooth.Select(Parse).Holds(
-        formula => AreClose(formula.Slope(At(0.7), variable => variable is Density(0) ? 1 : 0), (Value(formula, 0.7 + 1e-7) - Value(formula, 0.7 - 1e-7)) / 2e-7, 1e-4),
+        formula => AreClose(formula.Slope(At(0.7), variable => variable is Density(0) ? 1 : 0),
+            (Value(formula, 0.7 + 1e-7) - Value(formula, 0.7 - 1e-7)) / 2e-7, 1e-4),
         500);
 
     [Test]
     public void AnyTextGivesAModelOrAClearError()
     {
-        string[] pieces = ["A", "B", "2", "0", " ", "+", "->", "→", ":", "∅", "(", ")", "^", "-", "*", "/", ",", "max", "neighbours", "1e999", "@neighbour", ".", "²", "V", "\0", "99999999999"];
+        string[] pieces = ["A", "B", "2", "0", " ", "+", "->", "→", ":", "∅", "(", ")", "^", "-", "*", "/", ",", "max",
+            "neighbours", "1e999", "@neighbour", ".", "²", "V", "\0", "99999999999"];
         var random = new Random(1);
         string Babble() => string.Concat(random.GetItems(pieces, random.Next(6)));
         int accepted = 0;
@@ -82,7 +85,12 @@ internal sealed class FormulaTests
         {
             try
             {
-                string reaction = (attempt % 3) switch { 0 => Babble() + Babble(), 1 => $"{Babble()} -> {Babble()} : 1", _ => $"A -> B : {Babble()}" };
+                string reaction = (attempt % 3) switch
+                {
+                    0 => Babble() + Babble(),
+                    1 => $"{Babble()} -> {Babble()} : 1",
+                    _ => $"A -> B : {Babble()}"
+                };
                 LangevinEquation.Deterministic(new ModelDefinition("fuzz") { Reactions = [reaction] }.Resolve(), Space.WellMixed);
                 accepted++;
             }

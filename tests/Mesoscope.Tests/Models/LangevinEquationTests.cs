@@ -26,19 +26,22 @@ internal sealed class LangevinEquationTests
     }
 
     [Test]
-    public void BugsHaveTwiceTheDeathRateAsVariance() => Assert.That(SigmaSquared(TestModels.Bugs()), Is.EqualTo([0.3]).Within(1e-10));
+    public void BugsHaveTwiceTheDeathRateAsVariance() =>
+        Assert.That(SigmaSquared(TestModels.Bugs()), Is.EqualTo([0.3]).Within(1e-10));
 
     [TestCase(0.5, 2 * 1.0 / 4)]
     [TestCase(0.0, 2 * 1.0 / 4)]
     [TestCase(-0.2, 2 * 0.8 / 4)]
     public void LogisticNoiseIsTakenAtTheSteadyState(double a, double expected)
     {
-        var model = TestModels.Reactions([FormattableString.Invariant($"A -> 2 A : 1 + {a}"), "A -> 0 : 1", "2 A -> A : 1"], v: 4);
+        var model =
+            TestModels.Reactions([FormattableString.Invariant($"A -> 2 A : 1 + {a}"), "A -> 0 : 1", "2 A -> A : 1"], v: 4);
         Assert.That(SigmaSquared(model), Is.EqualTo([expected]).Within(1e-10));
     }
 
     [Test]
-    public void WaterHasNoNoise() => Assert.That(SigmaSquared(TestModels.Reactions(Vegetation, v: 4)), Is.EqualTo([0.1, 0]).Within(1e-10));
+    public void WaterHasNoNoise() =>
+        Assert.That(SigmaSquared(TestModels.Reactions(Vegetation, v: 4)), Is.EqualTo([0.1, 0]).Within(1e-10));
 
     [Test]
     public void ZooplanktonNoiseCancelsExactly() =>
@@ -53,19 +56,24 @@ internal sealed class LangevinEquationTests
         () => SigmaSquared(TestModels.Reactions(["0 -> A : 1", "2 A -> 0 : 1"])),
         Throws.TypeOf<InputException>().With.Message.Contains("full-langevin"));
 
-    [TestCase(new[] { "A -> 2 A : 1", "A + B -> 2 B : 0.5", "B -> 0 : 1.5" }, new[] { 3.0, 2.0 }, TestName = "Cycles circle their fixed point")]
+    [TestCase(new[] { "A -> 2 A : 1", "A + B -> 2 B : 0.5", "B -> 0 : 1.5" }, new[] { 3.0, 2.0 },
+        TestName = "Cycles circle their fixed point")]
     [TestCase(new[] { "A -> B : 3", "B -> A : 1" }, new[] { 0.5, 1.5 }, TestName = "A conserved total is kept")]
     [TestCase(new[] { "0 -> A : 1e6", "A -> B : 1e6", "B -> 0 : 1e-3" }, new[] { 1, 1e9 }, TestName = "Stiff rates settle")]
-    [TestCase(new[] { "2 A -> 3 A : 2.25", "A -> 0 : 1.125", "3 A -> 2 A : 1" }, new[] { 1.5 }, TestName = "Above an Allee threshold it persists")]
-    [TestCase(new[] { "2 A -> 3 A : 5", "A -> 0 : 6", "3 A -> 2 A : 1" }, new[] { 0.0 }, TestName = "Below an Allee threshold it dies")]
+    [TestCase(new[] { "2 A -> 3 A : 2.25", "A -> 0 : 1.125", "3 A -> 2 A : 1" }, new[] { 1.5 },
+        TestName = "Above an Allee threshold it persists")]
+    [TestCase(
+        new[] { "2 A -> 3 A : 5", "A -> 0 : 6", "3 A -> 2 A : 1" }, new[] { 0.0 }, TestName = "Below an Allee threshold it dies")]
     public void SteadyState(string[] reactions, double[] expected) =>
         Assert.That(new MeanField(TestModels.Reactions(reactions), Plane).SteadyState, Is.EqualTo(expected).Within(1e-6).Percent);
 
     [Test]
     public void EmptyGroundHoldsTheRain() =>
-        Assert.That(new MeanField(TestModels.Reactions(Vegetation), Plane).Extinction(), Is.EqualTo([0, 0.5 / 0.9]).Within(1e-12));
+        Assert.That(
+            new MeanField(TestModels.Reactions(Vegetation), Plane).Extinction(), Is.EqualTo([0, 0.5 / 0.9]).Within(1e-12));
 
-    private static double[] SigmaSquared(Model model) => [.. LangevinEquation.Minimal(model, Plane).Variances.Select(v => v.Evaluate(_ => 1))];
+    private static double[] SigmaSquared(Model model) =>
+        [.. LangevinEquation.Minimal(model, Plane).Variances.Select(v => v.Evaluate(_ => 1))];
 
     private static double[] Values(IEnumerable<Formula> formulas, params double[] densities) =>
         [.. formulas.Select(formula => formula.Evaluate(variable => densities[((Density)variable).Species]))];

@@ -18,7 +18,8 @@ internal sealed class VectorRandomTests
                 var (x, u) = drawn;
                 Assert.That(VectorMath.Exp(Vector512.Create(x))[0] / Math.Exp(x), Is.EqualTo(1).Within(1e-15));
                 Assert.That(VectorMath.Log(Vector512.Create(Math.Exp(x)))[0], Is.EqualTo(Math.Log(Math.Exp(x))).Within(4).Ulps);
-                Assert.That(VectorMath.InverseRoot(Vector512.Create(Math.Exp(x)))[0] * Math.Exp(x / 2), Is.EqualTo(1).Within(1e-15));
+                Assert.That(
+                    VectorMath.InverseRoot(Vector512.Create(Math.Exp(x)))[0] * Math.Exp(x / 2), Is.EqualTo(1).Within(1e-15));
                 Assert.That(VectorMath.CosPi(Vector512.Create(u))[0], Is.EqualTo(double.CosPi(u)).Within(1e-15));
             },
             count: 2000);

@@ -1,4 +1,3 @@
-using Mesoscope.Levels;
 using Mesoscope.Models;
 using Mesoscope.Theory;
 
@@ -11,7 +10,8 @@ internal sealed class LinearTheoryTests
     [TestCase(1, 84.20, 1.5407)]
     [TestCase(2, 185.19, 1.3147)]
     [TestCase(3, 363.82, 1.1532)]
-    public void TopHatCompetitionBecomesUnstableAtTheKnownThreshold(int dimensions, double muRSquaredOverD, double wavelengthOverR)
+    public void TopHatCompetitionBecomesUnstableAtTheKnownThreshold(
+        int dimensions, double muRSquaredOverD, double wavelengthOverR)
     {
         var threshold = TuringThreshold.Of(LinearTheory.Of(TestModels.Bugs(), new(dimensions, 3.2, 32))!, 0, 1e-5)!;
         Assert.Multiple(() =>
@@ -40,7 +40,8 @@ internal sealed class LinearTheoryTests
     public void PlanktonOnARingHasItsLinearNoiseSpectrum(Level level, double[] expected)
     {
         var noise = LinearNoise.Of(TestModels.Plankton(15, v: 70), Ring, level)!;
-        Assert.That(expected.Select((_, mode) => noise.StructureFactor(2 * Math.PI * (mode + 1) / 32)[0]), Is.EqualTo(expected).Within(0.006));
+        Assert.That(expected.Select((_, mode) => noise.StructureFactor(2 * Math.PI * (mode + 1) / 32)[0]),
+            Is.EqualTo(expected).Within(0.006));
     }
 
     [Test]
@@ -53,11 +54,13 @@ internal sealed class LinearTheoryTests
 
     [Test]
     public void AnEarlyCutOfAGaussianMakesARipple([Range(1, 3)] int dimensions) =>
-        Assert.That(Enumerable.Range(1, 100).Min(k => Kernel.Gaussian(1, cut: 2).Transform(0.1 * k, dimensions)), Is.LessThan(-0.01));
+        Assert.That(
+            Enumerable.Range(1, 100).Min(k => Kernel.Gaussian(1, cut: 2).Transform(0.1 * k, dimensions)), Is.LessThan(-0.01));
 
     [Test]
     public void ALateCutOfAGaussianChangesLittle([Range(1, 3)] int dimensions) =>
-        Assert.That(Kernel.Gaussian(1, cut: 4.9).Transform(1.3, dimensions), Is.EqualTo(Kernel.Gaussian(1).Transform(1.3, dimensions)).Within(2e-4));
+        Assert.That(Kernel.Gaussian(1, cut: 4.9).Transform(1.3, dimensions),
+            Is.EqualTo(Kernel.Gaussian(1).Transform(1.3, dimensions)).Within(2e-4));
 
     [Test]
     public void AnAlleeEffectHasThreeSteadyStates()

@@ -1,5 +1,4 @@
 using Mesoscope.Comparison;
-using Mesoscope.Measurement;
 using Mesoscope.Reports.Charts;
 using Mesoscope.Reports.Drawing;
 using Mesoscope.Studies.Results;

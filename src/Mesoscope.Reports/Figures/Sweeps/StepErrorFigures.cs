@@ -1,8 +1,7 @@
-using Mesoscope.Measurement;
 using Mesoscope.Reports.Charts;
 using Mesoscope.Reports.Drawing;
-using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Results;
+using Mesoscope.Studies.Toml;
 using OxyPlot;
 
 namespace Mesoscope.Reports.Figures.Sweeps;

@@ -1,7 +1,7 @@
 using Mesoscope.Reports.Charts;
 using Mesoscope.Reports.Drawing;
-using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Results;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Reports.Figures.Sweeps;
 

@@ -1,5 +1,6 @@
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Kinds.Critical;
 

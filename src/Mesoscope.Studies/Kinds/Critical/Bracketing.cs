@@ -1,4 +1,5 @@
 using Mesoscope.Measurement.Scaling;
+using Mesoscope.Studies.Experiments;
 using static System.FormattableString;
 
 namespace Mesoscope.Studies.Kinds.Critical;
@@ -86,7 +87,7 @@ internal sealed class Bracketing(Workbench bench, DecayRuns runs)
     }
 
     /// <summary>A field needs some steps for a slope.</summary>
-    private double ShortestTime => bench.Level == Levels.Level.Individual ? 0 : 16 * bench.Experiment.Setup.Integration.Dt;
+    private double ShortestTime => bench.Level == Level.Individual ? 0 : 16 * bench.Experiment.Setup.Integration.Dt;
 
     /// <summary>
     /// Whether replicas part ways before the density has fallen to a third, so that extinction says little about the phase.

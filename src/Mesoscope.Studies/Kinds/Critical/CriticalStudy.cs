@@ -1,9 +1,10 @@
 using Mesoscope.Comparison;
-using Mesoscope.Levels;
 using Mesoscope.Measurement.Scaling;
 using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Files;
 using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Results;
+using Mesoscope.Studies.Toml;
 
 namespace Mesoscope.Studies.Kinds.Critical;
 

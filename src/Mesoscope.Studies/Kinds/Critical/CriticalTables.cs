@@ -1,6 +1,7 @@
 using MathNet.Numerics.Statistics;
 using Mesoscope.Measurement.Scaling;
 using Mesoscope.Models;
+using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Results;
 
 namespace Mesoscope.Studies.Kinds.Critical;

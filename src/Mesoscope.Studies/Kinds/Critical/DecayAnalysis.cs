@@ -1,4 +1,5 @@
 using Mesoscope.Measurement.Scaling;
+using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Results;
 using static System.FormattableString;
 

@@ -1,6 +1,6 @@
-using Mesoscope.Levels;
 using Mesoscope.Measurement.Scaling;
 using Mesoscope.Models;
+using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Jobs;
 
 namespace Mesoscope.Studies.Kinds.Critical;

@@ -1,6 +1,5 @@
 // One dimension: Jensen, J. Phys. A 32, 5233 (1999). Two: Voigt and Ziff, Phys. Rev. E 56, R6241 (1997), and Grassberger and
 // Zhang, Physica A 224, 169 (1996). Three: Jensen, Phys. Rev. A 45, R563 (1992).
-using Mesoscope.Measurement;
 using static Mesoscope.Measurement.Scaling.CriticalExponents;
 
 namespace Mesoscope.Studies.Kinds.Critical;

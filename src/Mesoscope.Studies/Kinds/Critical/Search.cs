@@ -1,7 +1,7 @@
 using Mesoscope.Levels;
-using Mesoscope.Measurement;
 using Mesoscope.Measurement.Scaling;
 using Mesoscope.Models;
+using Mesoscope.Studies.Experiments;
 using static System.FormattableString;
 
 namespace Mesoscope.Studies.Kinds.Critical;

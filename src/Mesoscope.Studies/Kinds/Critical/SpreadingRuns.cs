@@ -1,7 +1,7 @@
 // Spreading from a seed: Grassberger and de la Torre, Ann. Phys. 122, 373 (1979).
-using Mesoscope.Levels;
 using Mesoscope.Measurement.Scaling;
 using Mesoscope.Studies.Experiments;
+using Mesoscope.Studies.Toml;
 using static System.FormattableString;
 
 namespace Mesoscope.Studies.Kinds.Critical;

@@ -1,6 +1,6 @@
-using Mesoscope.Levels;
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Jobs;
+using Mesoscope.Studies.Toml;
 using static System.FormattableString;
 
 namespace Mesoscope.Studies.Kinds.Critical;

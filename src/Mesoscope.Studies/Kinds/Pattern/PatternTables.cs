@@ -1,4 +1,3 @@
-using Mesoscope.Measurement;
 using Mesoscope.Measurement.Spectra;
 using Mesoscope.Measurement.Structure;
 using Mesoscope.Studies.Results;

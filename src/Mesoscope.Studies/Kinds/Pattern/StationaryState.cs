@@ -1,4 +1,3 @@
-using Mesoscope.Levels;
 using Mesoscope.Measurement;
 using Mesoscope.Measurement.Spectra;
 using Mesoscope.Measurement.Structure;
@@ -6,7 +5,7 @@ using Mesoscope.Models;
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Results;
 using static System.FormattableString;
-using Quantities = System.Collections.Generic.OrderedDictionary<string, Mesoscope.Measurement.Quantity>;
+using Quantities = System.Collections.Generic.OrderedDictionary<string, Mesoscope.Quantity>;
 
 namespace Mesoscope.Studies.Kinds.Pattern;
 

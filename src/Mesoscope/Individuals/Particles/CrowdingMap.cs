@@ -85,7 +85,7 @@ internal sealed class CrowdingMap<TSpace>
     public void Restore(BinaryReader reader, ReadOnlySpan<double> coordinates)
     {
         var (individuals, cells, ceiling) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
-        Require.SavedState(cells >= 0 && individuals >= cells && individuals <= GrowthLimit.MostIndividuals && ceiling >= 0);
+        Saved.Require(cells >= 0 && individuals >= cells && individuals <= GrowthLimit.MostIndividuals && ceiling >= 0);
         LayOut(individuals, cells);
         highest = ceiling;
         AddAll(coordinates);

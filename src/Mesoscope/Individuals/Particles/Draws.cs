@@ -64,7 +64,7 @@ internal sealed class Draws
     {
         (seed, batch, normalBatch) = (reader.ReadUInt64(), reader.ReadUInt64(), reader.ReadUInt64());
         (Attempt, normal) = (reader.ReadInt32(), reader.ReadInt32());
-        Require.SavedState(Attempt is >= 0 and <= Batch && normal is >= 0 and <= Normals);
+        Saved.Require(Attempt is >= 0 and <= Batch && normal is >= 0 and <= Normals);
         FillAttempts();
         FillNormals();
     }

@@ -103,7 +103,7 @@ internal sealed class EventLoop<TSpace>
             (reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64());
         (harmless, Diverged) = (reader.ReadInt32(), reader.ReadBoolean());
         bool wasSurveyed = reader.ReadBoolean();
-        Require.SavedState(
+        Saved.Require(
             Time >= 0 && double.IsFinite(Time) && Work >= 0 && harmless <= GrowthLimit.Growth * GrowthLimit.LargestStart);
         individuals = populations.Sum(population => population.Count);
         TakeProvenBounds(always: true);

@@ -106,7 +106,7 @@ internal sealed class ParticleSimulation<TSpace> : ISimulation
 
     public void Restore(BinaryReader reader)
     {
-        Require.SavedState(reader.ReadInt32() == populations.Length && reader.ReadInt32() == TSpace.Count);
+        Saved.Require(reader.ReadInt32() == populations.Length && reader.ReadInt32() == TSpace.Count);
         places.Restore(reader);
         draws.Restore(reader);
         foreach (var population in populations)

@@ -175,16 +175,16 @@ internal sealed class Population<TSpace>(Neighbourhood<TSpace>[] neighbourhoods)
     public void Restore(BinaryReader reader, Box<TSpace> box)
     {
         var (count, slots) = (reader.ReadInt32(), reader.ReadInt32());
-        Require.SavedState(count is >= 0 and <= GrowthLimit.MostIndividuals);
+        Saved.Require(count is >= 0 and <= GrowthLimit.MostIndividuals);
         for (Clear(); Count < count;)
         {
             var point = new Point(
                 reader.ReadDouble(), TSpace.Count > 1 ? reader.ReadDouble() : 0, TSpace.Count > 2 ? reader.ReadDouble() : 0);
-            Require.SavedState(box.Contains(point));
+            Saved.Require(box.Contains(point));
             Append(point);
         }
         Slots = slots;
-        Require.SavedState(!FitSlots() || slots == Slots);
+        Saved.Require(!FitSlots() || slots == Slots);
         foreach (var neighbourhood in neighbourhoods)
         {
             neighbourhood.Hash.Fill(Coordinates);

@@ -96,10 +96,10 @@ internal sealed partial class EventLoop<TSpecies, TPropensities>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void FetchAhead(ref double attempt, Singles singles, ref int headers, double lots)
     {
-        Prefetch(ref singles[0], Whole(Draws.Lot(ref attempt, Draws.Lead) * lots));
+        Unchecked.Prefetch(ref singles[0], Whole(Draws.Lot(ref attempt, Draws.Lead) * lots));
         nint lot = Whole(Draws.Lot(ref attempt, Draws.Lead / 2) * lots), patch = singles[lot & ((lot - singles.Count) >> -1)];
-        Prefetch(ref headers, patch);
-        Prefetch(ref headers, patch + offsets.At(Draws.Way(ref attempt, Draws.Lead / 2)));
+        Unchecked.Prefetch(ref headers, patch);
+        Unchecked.Prefetch(ref headers, patch + offsets.At(Draws.Way(ref attempt, Draws.Lead / 2)));
     }
 
     private readonly struct Computed(TPropensities propensities, double unitsPerRate) : ISprintRates

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 
 namespace Mesoscope.Individuals.Patches;
 
@@ -15,12 +14,4 @@ internal static class Primitives
     /// <summary>The whole part of a number that is known to be in range.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static nint Whole(double x) => (nint)double.ConvertToIntegerNative<long>(x);
-
-    /// <summary>Asks for an element to be brought into the cache, where the processor has an instruction for it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe void Prefetch(ref int first, nint index)
-    {
-        if (Sse.IsSupported)
-            Sse.Prefetch0((int*)Unsafe.AsPointer(ref first) + index);
-    }
 }

@@ -103,7 +103,9 @@ internal sealed class FormulaParser
                 : throw Error($"{name} has one argument", $"Write {name}(a, b).");
         }
         if (Spelling.Choice<Function>(spelled) is { } function and not Function.Negate)
-            return arguments is [var x] ? new Unary(function, x) : throw Error($"{name} has several arguments", $"Write {name}(x).");
+            return arguments is [var x]
+                ? new Unary(function, x)
+                : throw Error($"{name} has several arguments", $"Write {name}(x).");
 
         string[] known = [.. Enum.GetValues<Function>().Skip(1).Select(Spelling.Name), "min", "max", TopHat, Gaussian];
         throw Error(
@@ -113,7 +115,8 @@ internal sealed class FormulaParser
 
     private Neighbours Neighbours(string name, List<Formula> arguments)
     {
-        double[] sizes = [.. arguments.Skip(1).Select(size => size.Fold() is Constant { Value: > 0 and < 1e100 } c ? c.Value : 0)];
+        double[] sizes =
+            [.. arguments.Skip(1).Select(size => size.Fold() is Constant { Value: > 0 and < 1e100 } c ? c.Value : 0)];
         return (name, arguments[0], sizes) switch
         {
             (TopHat, Density of, [> 0]) => new(of.Species, Kernel.TopHat(sizes[0]), arguments[1]),

@@ -19,7 +19,8 @@ internal sealed class ModelResolver
     public ModelResolver(ModelDefinition definition)
     {
         if (definition.Reactions.Length > Limits.Reactions)
-            throw definition.Reactions[Limits.Reactions].Origin.Error($"There are more than {Limits.Reactions} reactions.", "Merge some.");
+            throw definition.Reactions[Limits.Reactions]
+                .Origin.Error($"There are more than {Limits.Reactions} reactions.", "Merge some.");
         this.definition = definition;
         reactions = [.. definition.Reactions.Select(ReactionParser.Parse)];
         species = SpeciesOrder.Of(definition, reactions);
@@ -63,8 +64,10 @@ internal sealed class ModelResolver
             source.Origin);
 
         if (reaction.Rate.Fold() is Constant { Value: < 0 and var rate })
-            throw source.Origin.Error(Invariant($"The rate of {source.Quoted} is negative ({rate:G6})."), "Choose parameters that make it 0 or more.");
-        if (definition.Habitat == Habitat.OffLattice && (reaction.Order > 1 || reaction.Disperses || reaction.Rate.Variables().Any(v => v is Density)))
+            throw source.Origin.Error(
+                Invariant($"The rate of {source.Quoted} is negative ({rate:G6})."), "Choose parameters that make it 0 or more.");
+        if (definition.Habitat == Habitat.OffLattice
+            && (reaction.Order > 1 || reaction.Disperses || reaction.Rate.Variables().Any(v => v is Density)))
         {
             throw source.Origin.Error(
                 $"The reaction {source.Quoted} needs patches, and the individuals are off the lattice.",
@@ -79,7 +82,8 @@ internal sealed class ModelResolver
         foreach (var term in terms)
         {
             if ((counts[((Density)local[Names.Canonical(term.Species)]).Species] += term.Count) > limit)
-                throw source.Origin.Error($"One side of {source.Quoted} has more than {limit} of {term.Species}.", "Split the reaction.");
+                throw source.Origin.Error(
+                    $"One side of {source.Quoted} has more than {limit} of {term.Species}.", "Split the reaction.");
         }
         return [.. counts];
     }
@@ -87,13 +91,16 @@ internal sealed class ModelResolver
     private Species Resolve(SpeciesDefinition written, int index, ImmutableArray<Reaction> all)
     {
         if (written.Velocity.Length > 3)
-            throw written.Velocity[3].Origin.Error("The velocity has more than three components.", "Give those along x, y and z.");
+            throw written.Velocity[3]
+                .Origin.Error("The velocity has more than three components.", "Give those along x, y and z.");
         Formula? drift = written.Drift is null ? null : Local(written.Drift);
-        bool hasSource = drift?.Evaluate(_ => 0) > 0 || all.Any(reaction => reaction.Change(index) * reaction.Flux.Evaluate(_ => 0) > 0);
+        bool hasSource =
+            drift?.Evaluate(_ => 0) > 0 || all.Any(reaction => reaction.Change(index) * reaction.Flux.Evaluate(_ => 0) > 0);
         return new(
             written.Name.Text,
             written.Diffusion is null ? 0 : NotNegative(parameters.Number(written.Diffusion), "diffusion", written.Diffusion),
-            [.. Enumerable.Range(0, 3).Select(axis => axis < written.Velocity.Length ? parameters.Number(written.Velocity[axis]) : 0)],
+            [.. Enumerable.Range(0, 3)
+                .Select(axis => axis < written.Velocity.Length ? parameters.Number(written.Velocity[axis]) : 0)],
             written.Initial is null ? 0 : Initial(written.Initial),
             drift,
             written.Variance is null ? null : Local(written.Variance),
@@ -116,7 +123,8 @@ internal sealed class ModelResolver
         return IsFinite(formula.Fold())
             ? formula
             : throw written.Origin.Error(
-                $"A part of {written.Quoted} has no finite value.", "Look for a division by zero, or a root or logarithm of a negative number.");
+                $"A part of {written.Quoted} has no finite value.",
+                "Look for a division by zero, or a root or logarithm of a negative number.");
     }
 
     private int Capacity(Written written)

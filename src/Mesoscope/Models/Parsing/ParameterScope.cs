@@ -28,7 +28,8 @@ internal sealed class ParameterScope
         foreach (string name in definitions.Keys)
             Evaluate(name, []);
         if (this[Volume] <= 0)
-            throw definitions[Volume].Value.Origin.Error("V is not above 0.", "Give the individuals in a unit volume at unit density.");
+            throw definitions[Volume]
+                .Value.Origin.Error("V is not above 0.", "Give the individuals in a unit volume at unit density.");
     }
 
     /// <summary>The parameters by their canonical names.</summary>
@@ -41,7 +42,8 @@ internal sealed class ParameterScope
         FormulaParser.Parse(formula, values).Fold() is Constant { Value: var value } && double.IsFinite(value)
             ? value
             : throw formula.Origin.Error(
-                $"{formula.Quoted} has no finite value.", "Look for a division by zero, or a root or logarithm of a negative number.");
+                $"{formula.Quoted} has no finite value.",
+                "Look for a division by zero, or a root or logarithm of a negative number.");
 
     private void Evaluate(string name, List<string> path)
     {

@@ -11,7 +11,8 @@ internal static class SpeciesOrder
         Written[] named =
         [
             .. model.OrderParameter is { } chosen ? [chosen] : Array.Empty<Written>(),
-            .. reactions.SelectMany(reaction => reaction.Left.Concat(reaction.Right).Select(term => reaction.Source with { Text = term.Species })),
+            .. reactions.SelectMany(
+                reaction => reaction.Left.Concat(reaction.Right).Select(term => reaction.Source with { Text = term.Species })),
         ];
         var unplaced = Declared(model.Species.IsEmpty
             ? [.. named.DistinctBy(name => Names.Canonical(name.Text)).Select(name => new SpeciesDefinition(name))]

@@ -53,7 +53,8 @@ internal static partial class Tokens
     }
 
     private static string Plain(string text) =>
-        Superscript().Replace(text, power => $"^({string.Concat(power.Value.Select(sign => "0123456789-"["⁰¹²³⁴⁵⁶⁷⁸⁹⁻".IndexOf(sign)]))})")
+        Superscript()
+            .Replace(text, power => $"^({string.Concat(power.Value.Select(sign => "0123456789-"["⁰¹²³⁴⁵⁶⁷⁸⁹⁻".IndexOf(sign)]))})")
             .Replace("**", "^").Replace('−', '-').Replace('–', '-').Replace('÷', '/')
             .Replace('×', '*').Replace('·', '*').Replace('⋅', '*').Replace('∗', '*');
 

@@ -1,5 +1,4 @@
 using Mesoscope.Comparison;
-using Mesoscope.Models;
 
 namespace Mesoscope.Studies.Tests.Kinds.Critical;
 
@@ -103,7 +102,7 @@ internal sealed class CriticalStudyTests
     {
         var level = SmallSearch.Read(
             Line, null, "model=\"dp\"", "langevin.scheme=\"dornic\"", "langevin.dt=0.8", "study.time=800", "study.range=[0.2, 2]",
-                "study.extrapolate=true", DecayOnly).FirstLevel();
+            "study.extrapolate=true", DecayOnly).FirstLevel();
         var exact = SmallSearch.Read(
             Line, null, "model=\"dp\"", "langevin.dt=0.25", "study.time=800", "study.range=[0.2, 2]", DecayOnly).FirstLevel();
         level.Has("critical_point", exact.Quantities["critical_point"].Estimate!.Value, 0.1);
@@ -187,7 +186,7 @@ internal sealed class CriticalStudyTests
         {
             double truth = Studies.Kinds.Critical.DirectedPercolation.Exponent(name, 1)?.Value
                 ?? SmallSearch.ContactCriticalPoint;
-            var estimates = levels.Select(level => level.Quantities[name].Estimate).OfType<Measurement.Estimate>().ToList();
+            var estimates = levels.Select(level => level.Quantities[name].Estimate).OfType<Estimate>().ToList();
             int covered = estimates.Count(estimate => Math.Abs(estimate.Value - truth) <= estimate.Margin);
             double departure = Math.Sqrt(estimates.Average(estimate => Math.Pow(estimate.Value - truth, 2)));
             double error = estimates.Average(estimate => estimate.Error);

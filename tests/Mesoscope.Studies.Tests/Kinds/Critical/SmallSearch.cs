@@ -1,4 +1,3 @@
-using Mesoscope.Measurement;
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Kinds;

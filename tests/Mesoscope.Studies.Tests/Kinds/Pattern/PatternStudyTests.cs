@@ -1,4 +1,3 @@
-using Mesoscope.Levels;
 using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Jobs;
 using Mesoscope.Studies.Kinds;

@@ -1,7 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Mesoscope.Individuals.Patches;
 using Mesoscope.Levels;
-using Mesoscope.Measurement;
 using Mesoscope.Models;
 
 namespace Mesoscope.Tests.Individuals.Patches;

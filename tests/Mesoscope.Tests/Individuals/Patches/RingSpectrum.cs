@@ -1,7 +1,6 @@
 using System.Numerics;
 using MathNet.Numerics.Distributions;
 using Mesoscope.Levels;
-using Mesoscope.Measurement;
 
 namespace Mesoscope.Tests.Individuals.Patches;
 

@@ -1,5 +1,4 @@
 using CsCheck;
-using Mesoscope.Measurement;
 using Mesoscope.Measurement.Scaling;
 using Mesoscope.Sampling;
 
@@ -81,7 +80,7 @@ internal sealed class DecayTests
     {
         var curves = new[] { -0.01, -0.003, -0.001, 0.001, 0.003 }.Select(distance => SlopeCurve.FromMeans(
             distance, SyntheticDecay.Times,
-                [.. SyntheticDecay.Times.Select(t => (1 + 1 / t) * Math.Exp(Math.Pow(Math.Min(distance, 0) * t, 3)))]));
+            [.. SyntheticDecay.Times.Select(t => (1 + 1 / t) * Math.Exp(Math.Pow(Math.Min(distance, 0) * t, 3)))]));
         Assert.That(CriticalExponents.FromDecay([.. curves]).Quantities["theta"].Estimate, Is.Null);
     }
 

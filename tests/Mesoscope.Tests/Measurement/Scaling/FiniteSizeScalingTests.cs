@@ -1,4 +1,3 @@
-using Mesoscope.Measurement;
 using Mesoscope.Measurement.Scaling;
 using Mesoscope.Sampling;
 

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Mesoscope.Studies.Toml;
 
-namespace Mesoscope.Studies.Slurm;
+namespace Mesoscope.Studies.Experiments;
 
 /// <summary>The <c>[slurm]</c> table. It changes no number. Whatever is null is left to the cluster's defaults.</summary>
 internal sealed partial record SlurmSettings

@@ -1,7 +1,7 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
-namespace Mesoscope.Measurement;
+namespace Mesoscope;
 
 /// <summary>A measured value with its standard error.</summary>
 public sealed record Estimate

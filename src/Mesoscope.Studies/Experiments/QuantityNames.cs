@@ -1,6 +1,6 @@
 using Mesoscope.Measurement.Structure;
 
-namespace Mesoscope.Studies.Results;
+namespace Mesoscope.Studies.Experiments;
 
 /// <summary>The quantities that studies compare between levels, by their names in files.</summary>
 internal static class QuantityNames

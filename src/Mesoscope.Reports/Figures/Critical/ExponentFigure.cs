@@ -1,12 +1,10 @@
 // The published values: Bonachela, Muñoz and Levin, "Patchiness and demographic noise in three ecological examples", table 1.
-using Mesoscope.Measurement;
 using Mesoscope.Reports.Charts;
-using Mesoscope.Reports.Figures;
 using Mesoscope.Studies.Kinds.Critical;
 using Mesoscope.Studies.Results;
 using static Mesoscope.Measurement.Scaling.CriticalExponents;
 
-namespace Mesoscope.Reports.Critical;
+namespace Mesoscope.Reports.Figures.Critical;
 
 /// <summary>All exponents with their errors, beside those of directed percolation and the published ones.</summary>
 internal static class ExponentFigure

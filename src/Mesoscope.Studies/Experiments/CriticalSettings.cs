@@ -1,8 +1,7 @@
 using Mesoscope.Models;
-using Mesoscope.Studies.Experiments;
 using Mesoscope.Studies.Toml;
 
-namespace Mesoscope.Studies.Kinds.Critical;
+namespace Mesoscope.Studies.Experiments;
 
 /// <summary>The three kinds of run that give exponents. Their names are also those of the jobs' tasks.</summary>
 internal enum Method { Decay, Spreading, FiniteSize }

@@ -1,4 +1,4 @@
-namespace Mesoscope.Levels;
+namespace Mesoscope;
 
 /// <summary>A level of description of one model.</summary>
 public enum Level

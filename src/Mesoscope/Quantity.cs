@@ -1,4 +1,4 @@
-namespace Mesoscope.Measurement;
+namespace Mesoscope;
 
 /// <summary>The answer of a measurement: an estimate, or the reason why the data holds none.</summary>
 public sealed record Quantity

@@ -1,4 +1,4 @@
-namespace Mesoscope.Studies.Results;
+namespace Mesoscope.Studies.Files;
 
 /// <summary>An array of any rank as NumPy holds it, with the last index running fastest.</summary>
 /// <param name="IsSingle">Whether it is stored in single precision, which is enough for a picture.</param>

@@ -1,7 +1,6 @@
 using System.Globalization;
-using Mesoscope.Studies.Toml;
 
-namespace Mesoscope.Studies.Experiments;
+namespace Mesoscope.Studies.Toml;
 
 /// <summary>A value for one key of an experiment file, from a sweep, a search or the command line.</summary>
 /// <param name="Key">Dotted, such as <c>parameters.V</c>.</param>
@@ -20,8 +19,10 @@ internal readonly record struct Setting(string Key, string Value)
     public string Text => Value is ['"', .. var word, '"'] ? word : Value;
 
     /// <summary>A file with the settings of a command line. A key that is set is no longer swept.</summary>
-    public static TomlDocument Apply(IEnumerable<Setting> settings, TomlDocument document) => settings.Aggregate(document, (changed, setting) =>
-        changed.Without($"sweep.{setting.Key}").With(setting.Key, TomlReader.ReadValue(setting.Value, new($"--set {setting.Key}={setting.Value}"))));
+    public static TomlDocument Apply(IEnumerable<Setting> settings, TomlDocument document) =>
+        settings.Aggregate(document, (changed, setting) =>
+        changed.Without($"sweep.{setting.Key}")
+            .With(setting.Key, TomlReader.ReadValue(setting.Value, new($"--set {setting.Key}={setting.Value}"))));
 
     public override string ToString() => $"{Key} = {Value}";
 }

@@ -1,9 +1,8 @@
 using Mesoscope.Reports.Charts;
-using Mesoscope.Reports.Figures;
 using static System.FormattableString;
 using static Mesoscope.Measurement.Scaling.CriticalExponents;
 
-namespace Mesoscope.Reports.Critical;
+namespace Mesoscope.Reports.Figures.Critical;
 
 /// <summary>The decay from a uniform start on either side of the transition, and its collapse onto two branches.</summary>
 internal static class DecayFigures

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Mesoscope.Individuals.Patches;
+namespace Mesoscope.Individuals;
 
 /// <summary>Reads a saved state with care, since the event loop trusts its indices.</summary>
 internal static class Saved
@@ -8,7 +8,7 @@ internal static class Saved
     public static void Require(bool condition)
     {
         if (!condition)
-            throw new InvalidDataException("This is not a saved state of these patches.");
+            throw new InvalidDataException("This is not a saved state of these individuals.");
     }
 
     /// <summary>A length, and that many integers.</summary>

@@ -9,12 +9,3 @@ internal readonly record struct Origin(string? File, int Line = 0)
     public InputException Error(string problem, string cure) =>
         new(File is null ? $"{problem} {cure}" : $"{this}: {problem} {cure}");
 }
-
-/// <summary>A model, an experiment or a data file cannot be used. The message names the place and the cure.</summary>
-public sealed class InputException : Exception
-{
-    internal InputException(string message)
-        : base(message)
-    {
-    }
-}

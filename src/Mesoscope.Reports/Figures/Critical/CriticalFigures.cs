@@ -2,7 +2,7 @@ using Mesoscope.Measurement.Scaling;
 using Mesoscope.Reports.Charts;
 using Mesoscope.Studies.Results;
 
-namespace Mesoscope.Reports.Critical;
+namespace Mesoscope.Reports.Figures.Critical;
 
 /// <summary>The figures of a critical study, or of a user's decay curves.</summary>
 internal static class CriticalFigures

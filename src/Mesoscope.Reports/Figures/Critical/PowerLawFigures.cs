@@ -1,11 +1,9 @@
-using Mesoscope.Measurement;
 using Mesoscope.Reports.Charts;
-using Mesoscope.Reports.Figures;
 using Mesoscope.Studies.Results;
 using OxyPlot;
 using static Mesoscope.Measurement.Scaling.CriticalExponents;
 
-namespace Mesoscope.Reports.Critical;
+namespace Mesoscope.Reports.Figures.Critical;
 
 /// <summary>The power laws at the critical point, each beside its fitted exponent.</summary>
 internal static class PowerLawFigures

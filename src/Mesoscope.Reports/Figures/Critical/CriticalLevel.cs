@@ -1,11 +1,9 @@
-using Mesoscope.Measurement;
 using Mesoscope.Reports.Charts;
 using Mesoscope.Reports.Drawing;
-using Mesoscope.Reports.Figures;
 using Mesoscope.Studies.Results;
 using OxyPlot;
 
-namespace Mesoscope.Reports.Critical;
+namespace Mesoscope.Reports.Figures.Critical;
 
 /// <summary>One level of a stored critical study, with its rows of the tables.</summary>
 /// <param name="Place">In the list of levels.</param>

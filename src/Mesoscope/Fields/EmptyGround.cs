@@ -9,7 +9,7 @@ namespace Mesoscope.Fields;
 internal static class EmptyGround
 {
     /// <summary>A field with a source, such as water, counts as on the ground within this share of its steady value.</summary>
-    public const double Tolerance = 1e-12;
+    public const double Tolerance = 1e-5;
 
     /// <summary>
     /// 0 for the species without a source and the steady state of the others, or null if there is no such state.

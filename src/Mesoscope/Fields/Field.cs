@@ -11,9 +11,9 @@ namespace Mesoscope.Fields;
 internal sealed class Field
 {
     /// <summary>
-    /// In individuals. No exact step ends the tails of a clipped field, which would otherwise cover seven times the area.
+    /// In individuals. No exact step ends the tails of a clipped field, which would otherwise cover many times the area.
     /// </summary>
-    private const double ClippedTail = 1e-20;
+    private const double ClippedTail = 1e-8;
 
     private readonly PackBuffer[] buffers;
 

@@ -76,8 +76,8 @@ internal sealed class EmptyGroundTests
 
         // Water that is not known as a source spoils the empty ground.
         ISimulation skipping = Run(true), plain = Run(false);
-        Assert.That(skipping.Grid(1), Is.EqualTo(plain.Grid(1)).Within(1e-12));
-        Assert.That(skipping.MeanDensity(1), Is.EqualTo(plain.MeanDensity(1)).Within(1e-12));
+        Assert.That(skipping.Grid(1), Is.EqualTo(plain.Grid(1)).Within(EmptyGround.Tolerance));
+        Assert.That(skipping.MeanDensity(1), Is.EqualTo(plain.MeanDensity(1)).Within(EmptyGround.Tolerance));
         Assert.That(skipping.Work, Is.LessThan(plain.Work / 10));
         Assert.That(skipping.Tally("steady value").Count, Is.Positive);
     }

@@ -21,10 +21,10 @@ public sealed record Estimate
 
     internal double DegreesOfFreedom { get; }
 
-    /// <summary>The value rounded to its error, such as <c>1726 ± 3</c>.</summary>
+    /// <summary>The value rounded to its error, such as <c>1726 ± 3</c>. An error of round-off size is left out.</summary>
     public override string ToString()
     {
-        if (Error == 0 || !double.IsFinite(Error))
+        if (Error <= 1e-7 * Math.Abs(Value) || !double.IsFinite(Error))
             return FormattableString.Invariant($"{Value:G6}");
         int decimals = -(int)Math.Floor(Math.Log10(Error / 3));
         if (decimals > 9 || Math.Abs(Value) >= 1e9)

@@ -49,6 +49,12 @@ internal sealed record LevelComparison(
         if (size - difference.Margin > tolerance.Size)
             return (difference, Verdict.Differ, null);
 
+        // An interval wider than the tolerance says too little about the difference to count on it.
+        if (difference.Margin > tolerance.Size && Math.Abs(tolerance.Size - size) < tolerance.Size / 2)
+        {
+            double least = Math.Ceiling(Math.Pow(difference.Margin / tolerance.Size, 2));
+            return (difference, Verdict.Inconclusive, Invariant($"It takes at least {least} times the replicas to decide."));
+        }
         double factor = Math.Ceiling(Math.Pow(difference.Margin / Math.Abs(tolerance.Size - size), 2));
         return (difference, Verdict.Inconclusive, factor > 1000
             ? "The difference is too close to the tolerance to decide: choose another tolerance."

@@ -20,7 +20,7 @@ internal static class StationaryMean
     {
         [[var sample]] => new(sample, double.NaN),
         [var series] => FromBlocks(series),
-        _ => Estimate.Mean([.. replicas.Select(series => series.Average())]),
+        _ => FromReplicas(replicas),
     };
 
     /// <summary>
@@ -69,6 +69,17 @@ internal static class StationaryMean
         double ratio = replicas.Average(samples => samples.Average(numerator)) / scale;
         double Linearised(T sample) => ratio + (numerator(sample) - ratio * denominator(sample)) / scale;
         return [.. replicas.Select(samples => samples.Select(Linearised).ToArray())];
+    }
+
+    /// <summary>Two or three replicas can agree by chance, so the error is then at least what their blocks show.</summary>
+    private static Estimate FromReplicas(IReadOnlyList<double[]> replicas)
+    {
+        var mean = Estimate.Mean([.. replicas.Select(series => series.Average())]);
+        if (replicas.Count > 3 || replicas[0].Length < 2 * FewestBlocks)
+            return mean;
+        Estimate[] within = [.. replicas.Select(series => Trend(series).Mean)];
+        double error = Math.Sqrt(within.Sum(one => one.Error * one.Error)) / replicas.Count;
+        return error > mean.Error ? new(mean.Value, error, within.Sum(one => one.DegreesOfFreedom)) : mean;
     }
 
     private static Estimate FromBlocks(double[] series)

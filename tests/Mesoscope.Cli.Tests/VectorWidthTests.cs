@@ -2,24 +2,31 @@ namespace Mesoscope.Cli.Tests;
 
 internal sealed class VectorWidthTests
 {
-    [Test]
-    public void PatchesAndFullLangevinGiveTheSameNumbersWithoutAvx512()
+    [TestCase("plankton", "parameters = { V = 50, D2 = 2 }\nspace.length = 11")]
+    [TestCase("bugs", "parameters.V = 4\nspace = { length = 0.6, cells = 48 }\nlangevin.scheme = 'dornic'")]
+    public void EveryEngineGivesTheSameNumbersWithVectorsOf512Or256Or128Bits(string model, string keys)
     {
         using var tool = new Tool();
-        tool.Write("plankton.toml", """
-            model = "plankton"
-            levels = ["individual", "full-langevin"]
+        tool.Write("e.toml", $$"""
+            model = "{{model}}"
+            levels = ["individual", "langevin", "full-langevin"]
             seed = 1
-            parameters = { V = 50, D2 = 2 }
-            space = { dimensions = 2, length = 11 }
             study = { kind = "evolve", time = 2, replicas = 2 }
+            {{keys}}
             """);
-        tool.Succeed("run", "plankton.toml", "--out", "wide");
+        var widest = Numbers("512");
         tool.Environment["DOTNET_EnableAVX512"] = "0";
-        tool.Succeed("run", "plankton.toml", "--out", "narrow");
-        foreach (string file in new[] { "series.csv", "snapshots/individual-P.npy", "snapshots/full-langevin-P.npy" })
-            Assert.That(Bytes($"narrow/{file}"), Is.EqualTo(Bytes($"wide/{file}")));
+        Assert.That(Numbers("256"), Is.EqualTo(widest));
 
-        byte[] Bytes(string file) => File.ReadAllBytes(tool.PathOf(file));
+        // The width that ARM processors have. The runtime reads this number in hexadecimal.
+        tool.Environment["DOTNET_MaxVectorTBitWidth"] = "80";
+        Assert.That(Numbers("128"), Is.EqualTo(widest));
+
+        byte[][] Numbers(string folder)
+        {
+            tool.Succeed("run", "e.toml", "--out", folder);
+            string[] snapshots = Directory.GetFiles(tool.PathOf($"{folder}/snapshots"));
+            return [.. snapshots.Order(StringComparer.Ordinal).Append(tool.PathOf($"{folder}/series.csv")).Select(File.ReadAllBytes)];
+        }
     }
 }

@@ -1,4 +1,5 @@
 using CsCheck;
+using Mesoscope.Fields;
 using Mesoscope.Levels;
 using Mesoscope.Models;
 using static Mesoscope.Tests.Fields.FieldModels;

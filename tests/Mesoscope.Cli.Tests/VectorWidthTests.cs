@@ -18,15 +18,16 @@ internal sealed class VectorWidthTests
         tool.Environment["DOTNET_EnableAVX512"] = "0";
         Assert.That(Numbers("256"), Is.EqualTo(widest));
 
-        // The width that ARM processors have. The runtime reads this number in hexadecimal.
-        tool.Environment["DOTNET_MaxVectorTBitWidth"] = "80";
+        // The width that ARM processors have.
+        tool.Environment["DOTNET_MaxVectorTBitWidth"] = "128";
         Assert.That(Numbers("128"), Is.EqualTo(widest));
 
         byte[][] Numbers(string folder)
         {
             tool.Succeed("run", "e.toml", "--out", folder);
             string[] snapshots = Directory.GetFiles(tool.PathOf($"{folder}/snapshots"));
-            return [.. snapshots.Order(StringComparer.Ordinal).Append(tool.PathOf($"{folder}/series.csv")).Select(File.ReadAllBytes)];
+            var files = snapshots.Order(StringComparer.Ordinal).Append(tool.PathOf($"{folder}/series.csv"));
+            return [.. files.Select(File.ReadAllBytes)];
         }
     }
 }

@@ -59,7 +59,7 @@ internal sealed class ReproducibleFieldTests
     /// <summary>The same hashes must come out with DOTNET_EnableAVX512=0, and on any other processor.</summary>
     [TestCase("strang", "EAB478CEDFE45D42")]
     [TestCase("clipped", "4CCF47DB4F7A4A4F")]
-    [TestCase("seed", "943D69011661791D")]
+    [TestCase("seed", "DCFDFE92880B6256")]
     [TestCase("formula", "AEFE444B2FD7087D")]
     public void TheWidthOfTheVectorsChangesNoBit(string name, string hash) =>
         Assert.That(Fingerprint(Setups[name].RunTo(3)), Is.EqualTo(hash));

@@ -1,6 +1,6 @@
 // The published values: Bonachela, Muñoz and Levin, "Patchiness and demographic noise in three ecological examples", table 1.
+using Mesoscope.Measurement.Scaling;
 using Mesoscope.Reports.Charts;
-using Mesoscope.Studies.Kinds.Critical;
 using Mesoscope.Studies.Results;
 using static Mesoscope.Measurement.Scaling.CriticalExponents;
 

@@ -56,7 +56,7 @@ internal sealed class BatchJobTests
         const string Model = """
             reactions = ["A -> S : 1", "S -> A : a", "G + A -> 2 G : 0", "G -> 0 : 0"]
             parameters.a = 1
-            species.A.initial = 1
+            species = { A.initial = 1, S.initial = 0, G.initial = 0 }
             """;
         var experiment = SmallSearch.Read(Box, Model, "levels=[\"individual\"]");
         var names = Starts.VitalSpecies(experiment.Setup, Level.Individual)

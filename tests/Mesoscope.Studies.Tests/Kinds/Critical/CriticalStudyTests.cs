@@ -1,4 +1,5 @@
 using Mesoscope.Comparison;
+using Mesoscope.Measurement.Scaling;
 
 namespace Mesoscope.Studies.Tests.Kinds.Critical;
 
@@ -184,8 +185,7 @@ internal sealed class CriticalStudyTests
         using var all = Assert.EnterMultipleScope();
         foreach (string name in levels[0].Quantities.Keys)
         {
-            double truth = Studies.Kinds.Critical.DirectedPercolation.Exponent(name, 1)?.Value
-                ?? SmallSearch.ContactCriticalPoint;
+            double truth = DirectedPercolation.Exponent(name, 1)?.Value ?? SmallSearch.ContactCriticalPoint;
             var estimates = levels.Select(level => level.Quantities[name].Estimate).OfType<Estimate>().ToList();
             int covered = estimates.Count(estimate => Math.Abs(estimate.Value - truth) <= estimate.Margin);
             double departure = Math.Sqrt(estimates.Average(estimate => Math.Pow(estimate.Value - truth, 2)));

@@ -2,7 +2,7 @@
 // Zhang, Physica A 224, 169 (1996). Three: Jensen, Phys. Rev. A 45, R563 (1992).
 using static Mesoscope.Measurement.Scaling.CriticalExponents;
 
-namespace Mesoscope.Studies.Kinds.Critical;
+namespace Mesoscope.Measurement.Scaling;
 
 /// <summary>
 /// The exponents of directed percolation. Measured ones are compared with them afterwards; no estimator reads them.

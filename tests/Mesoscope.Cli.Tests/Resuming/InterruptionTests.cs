@@ -36,7 +36,7 @@ internal sealed class InterruptionTests
             """,
     };
 
-    private Tool tool;
+    private Tool tool = null!;
 
     [SetUp]
     public void MakeFolder() => tool = new Tool { Environment = { ["MESOSCOPE_CHECKPOINT_SECONDS"] = "0.01" } };

@@ -9,8 +9,8 @@ internal sealed class SlurmRunnerTests : FolderFixture
 {
     private static readonly JobKey[] Keys = WalkJob.Keys(4);
     private static readonly Reply NoAnswer = new(false, "", "error: Socket timed out on send/recv operation\n");
-    private FakeSlurm slurm;
-    private SlurmSettings settings;
+    private FakeSlurm slurm = null!;
+    private SlurmSettings settings = null!;
 
     [SetUp]
     public void StartSlurm() => (slurm, settings) = (new FakeSlurm(Folder), new SlurmSettings());

@@ -23,6 +23,7 @@ internal static class Vocabulary
     public static string Quantity(string name) => name switch
     {
         "psi6" => "hexagonal order *ψ*_{6}",
+        "g6" => "distant order *g*_{6}",
         "five_fold" => "five-fold share",
         "seven_fold" => "seven-fold share",
         "theta" or "delta" or "eta" or "beta" or "z" => $"exponent {Symbol(name)}",

@@ -14,8 +14,8 @@ internal sealed class StructureTests
         var map = ClusterMap.OfCentres(points, box);
         var measures = Measures(map);
         Assert.That(
-            new[] { measures["psi6"].Value, measures["five_fold"].Value, measures["seven_fold"].Value },
-            Is.EqualTo(new[] { 1.0, 0, 0 }).Within(1e-6));
+            new[] { measures["psi6"].Value, measures["five_fold"].Value, measures["seven_fold"].Value, measures["g6"].Value },
+            Is.EqualTo(new[] { 1.0, 0, 0, 1 }).Within(1e-6));
         Assert.That(
             Statistics(map).HexagonalCorrelation().Select(ring => ring.G6.Value), Is.Not.Empty.And.All.EqualTo(1).Within(1e-6));
         Assert.That(map.Order.Count(order => order is not null), isPeriodic ? Is.EqualTo(168) : Is.InRange(80, 120));
@@ -40,6 +40,7 @@ internal sealed class StructureTests
         Assert.That(measures["five_fold"].Value, Is.EqualTo(0.2595).Within(4 * measures["five_fold"].Error));
         Assert.That(measures["seven_fold"].Value, Is.EqualTo(0.1988).Within(4 * measures["seven_fold"].Error));
         Assert.That(measures["psi6"].Value, Is.EqualTo(0.36).Within(0.01), "as the manual says");
+        Assert.That(measures["g6"].Value, Is.Zero.Within(4 * measures["g6"].Error));
         Assert.That(Statistics(map).HexagonalCorrelation().Last().G6.Value, Is.Zero.Within(0.005));
     }
 

@@ -6,10 +6,10 @@ namespace Mesoscope.Measurement.Structure;
 internal sealed class ClusterStatistics(IReadOnlyList<IReadOnlyList<ClusterSums>> replicas, double ringWidth)
 {
     /// <summary>The least that a box must hold, on average, for a measure to mean something.</summary>
-    private const int FewestClusters = 4, FewestCentres = 12;
+    private const int FewestClusters = 4, FewestCentres = 12, FewestPairs = 30;
 
-    /// <summary>The names of the measures that lie between 0 and 1.</summary>
-    public static ImmutableArray<string> Fractions { get; } = ["psi6", "five_fold", "seven_fold"];
+    /// <summary>The names of the measures that are at most 1 in size, and may well be 0.</summary>
+    public static ImmutableArray<string> Fractions { get; } = ["psi6", "five_fold", "seven_fold", "g6"];
 
     /// <summary>The names of all measures.</summary>
     public static ImmutableArray<string> Names { get; } = ["cluster_density", "cluster_size", .. Fractions];
@@ -34,6 +34,12 @@ internal sealed class ClusterStatistics(IReadOnlyList<IReadOnlyList<ClusterSums>
             yield return Ratio("psi6", sums => sums.Psi6, sums => sums.Centres);
             yield return Ratio("five_fold", sums => sums.FiveFold, sums => sums.Centres);
             yield return Ratio("seven_fold", sums => sums.SevenFold, sums => sums.Centres);
+            int[] far = RingsBetween(2, 4);
+            if (Total(sums => far.Sum(ring => sums.Pairs(ring))) >= FewestPairs)
+            {
+                yield return Ratio(
+                    "g6", sums => far.Sum(ring => sums.Alignment(ring)), sums => far.Sum(ring => sums.Pairs(ring)));
+            }
         }
     }
 
@@ -46,8 +52,16 @@ internal sealed class ClusterStatistics(IReadOnlyList<IReadOnlyList<ClusterSums>
     /// <summary>g₆(r) = ⟨Re ψ₆(0) ψ₆*(r)⟩ at the middle of each ring that holds enough pairs.</summary>
     public IEnumerable<(double Distance, Estimate G6)> HexagonalCorrelation() =>
         from ring in Enumerable.Range(0, ClusterSums.Rings)
-        where Total(sums => sums.Pairs(ring)) >= 30
+        where Total(sums => sums.Pairs(ring)) >= FewestPairs
         select ((ring + 0.5) * ringWidth, Average(sums => sums.Alignment(ring), sums => sums.Pairs(ring)));
+
+    /// <summary>The rings between two distances, in mean spacings of the centres.</summary>
+    private int[] RingsBetween(double nearest, double farthest)
+    {
+        double ringsPerSpacing = 1 / Math.Sqrt(Within(1, sums => sums.Centres)) / ringWidth;
+        return [.. Enumerable.Range(0, ClusterSums.Rings)
+            .Where(ring => ring + 0.5 >= nearest * ringsPerSpacing && ring + 0.5 < farthest * ringsPerSpacing)];
+    }
 
     private Estimate Average(Func<ClusterSums, double> numerator, Func<ClusterSums, double> denominator) =>
         StationaryMean.Average(StationaryMean.Ratio(replicas, numerator, denominator));

@@ -8,20 +8,33 @@ internal sealed record Convergence(Estimate Limit, Estimate Order)
     private const double LowestOrder = 0.2, HighestOrder = 6;
 
     /// <summary>
-    /// Null if the steps are fewer than three, or their error does not stand out enough to fix an order. While the law fits badly
-    /// (χ² above 3 per degree of freedom) and over four steps remain, the longest is left out. A known limit is a run at dt = 0.
+    /// Null if the steps are fewer than three, or their error does not stand out enough to fix an order. Long steps feel the
+    /// next order, so a fit's errors include how far it moves without its longest step, and the range of steps that fixes the
+    /// order best is taken. A known limit is a run at dt = 0.
     /// </summary>
     public static Convergence? Of(IReadOnlyList<(double Dt, Estimate Value)> runs)
     {
         if (runs.Count < 3 || runs.Any(run => !double.IsFinite(run.Value.Error)))
             return null;
+        Convergence?[] fits =
+            [.. Enumerable.Range(3, runs.Count - 2).Select(count => OfAll([.. runs.OrderBy(run => run.Dt).Take(count)]))];
+        var checkedFits =
+            from pair in fits.Skip(1).Zip(fits)
+            where pair is (not null, not null)
+            select new Convergence(
+                Widened(pair.First!.Limit, pair.Second!.Limit), Widened(pair.First!.Order, pair.Second!.Order));
+        return checkedFits.MinBy(fit => fit.Order.Error) ?? fits[^1];
+
+        static Estimate Widened(Estimate value, Estimate other) => value.Widen(Math.Abs(value.Value - other.Value));
+    }
+
+    private static Convergence? OfAll(IReadOnlyList<(double Dt, Estimate Value)> runs)
+    {
         // Values without noise are weighed as if the next order of the step were their error.
         bool hasErrors = runs.All(run => run.Value.Error > 0);
         double[] weights = [.. runs.Select(run => hasErrors ? Math.Pow(run.Value.Error, -2) : Math.Pow(run.Dt, -4))];
         var fits = Generate.LinearSpaced(5801, LowestOrder, HighestOrder).Select(order => Fit(runs, weights, order)).ToList();
         var best = fits.MinBy(fit => fit.ChiSquared);
-        if (hasErrors && runs.Count > 4 && best.ChiSquared > 3 * (runs.Count - 3))
-            return Of([.. runs.OrderBy(run => run.Dt).SkipLast(1)]);
 
         // Errors are where χ² has risen by 1, or by χ² per degree of freedom if the law fits less well than that.
         double unit = Math.Max(hasErrors ? 1 : 0, best.ChiSquared / Math.Max(runs.Count - 3, 1));

@@ -18,6 +18,14 @@ internal sealed class ConvergenceTests
     }
 
     [Test]
+    public void TheNextOrderWidensTheErrors()
+    {
+        var (limit, order) = Convergence.Of(Runs(dt => 3 - 0.4 * dt + 0.1 * dt * dt))!;
+        Assert.That(order.Value, Is.EqualTo(1).Within(2 * order.Margin));
+        Assert.That(limit.Value, Is.EqualTo(3).Within(2 * limit.Margin));
+    }
+
+    [Test]
     public void NoiseAloneHasNoOrder() => Assert.That(Convergence.Of(Runs(_ => 3)), Is.Null);
 
     private static (double, Estimate)[] Runs(Func<double, double> law)

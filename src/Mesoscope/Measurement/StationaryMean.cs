@@ -52,8 +52,10 @@ internal static class StationaryMean
         if (certain <= 1e-7 * Math.Abs(mean.Value))
             return null;
         double percent = 100 * size / Math.Abs(mean.Value);
-        string change =
-            Invariant($"it {(drift.Value > 0 ? "rises" : "falls")} by {(percent < 10 ? percent : Math.Round(percent)):G3}%");
+        string amount = percent < 500
+            ? Invariant($"{(percent < 10 ? percent : Math.Round(percent)):G3}%")
+            : Invariant($"{size:G2}");
+        string change = $"it {(drift.Value > 0 ? "rises" : "falls")} by {amount}";
         return certain > tolerance(mean.Value)
             ? Quantity.Undecided($"not yet stationary: {change} over the averaging window; run longer")
             : Quantity.Of(mean.Widen(size / 2), $"{change} over the averaging window, and half of that is added to the error");

@@ -177,7 +177,7 @@ internal sealed class CriticalStudyTests
         Throws.TypeOf<InputException>().With.Message.Contain(message));
 
     [Test]
-    [Explicit("Forty searches take about a minute.")]
+    [Explicit("Forty searches take a few minutes.")]
     public void IntervalsCoverTheContactProcessesValuesInAtLeast34Of40Seeds()
     {
         var levels = Enumerable.Range(1, 40)

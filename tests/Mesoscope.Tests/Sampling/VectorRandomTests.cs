@@ -60,6 +60,26 @@ internal sealed class VectorRandomTests
             Assert.That(Correlation.Pearson(values[lag..], values[..^lag]), Is.Zero.Within(4 / Math.Sqrt(Draws)));
     }
 
+    /// <summary>A bound that accepts too much hardly moves the distribution function, but it fattens the lower tail.</summary>
+    [Test]
+    public void GammaDrawsHaveTheExactMeanLogarithm([Values(0.5, 1, 2.5)] double shape)
+    {
+        const int Rounds = 200;
+        var (shapes, sampler, random) = (new PackBuffer(Draws), new GammaSampler(Draws), new VectorRandom(6));
+        var logarithms = new RunningStatistics();
+        for (int round = 0; round < Rounds; round++)
+        {
+            shapes.Values.Fill(shape);
+            sampler.Draw(shapes, Draws / 8, random);
+            double sum = 0;
+            foreach (double draw in shapes.Values)
+                sum += Math.Log(draw);
+            logarithms.Push(sum / Draws);
+        }
+        double exact = MathNet.Numerics.SpecialFunctions.DiGamma(shape);
+        Assert.That(logarithms.Mean, Is.EqualTo(exact).Within(4 * logarithms.StandardDeviation / Math.Sqrt(Rounds)));
+    }
+
     [Test]
     public void GammaDrawsFollowTheirLaw([Values(0.5, 0.8, 1, 2.5, 300)] double shape)
     {

@@ -85,7 +85,7 @@ internal sealed class ReproducibleFieldTests
     /// <summary>The same hashes must come out with DOTNET_EnableAVX512=0, and on any other processor.</summary>
     [TestCase("strang", "9D9F2AC838701291")]
     [TestCase("clipped", "B52B5329D320DCCF")]
-    [TestCase("seed", "04E9CC438606086B")]
+    [TestCase("seed", "F67F84C3F8871C8B")]
     [TestCase("formula", "588CF1A8AF3C3D8C")]
     public void TheWidthOfTheVectorsChangesNoBit(string name, string hash) =>
         Assert.That(Fingerprint(Setups[name].RunTo(3)), Is.EqualTo(hash));
@@ -93,7 +93,9 @@ internal sealed class ReproducibleFieldTests
     [TestCaseSource(nameof(Names))]
     public void StepsAllocateNothing(string name)
     {
-        var run = Setups[name].RunTo(1);
+        // A program is compiled when it is first needed, which may be late in a run.
+        var run = Setups[name].RunTo(7.4);
+        run.Restart(1);
         long Allocated(double time)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();

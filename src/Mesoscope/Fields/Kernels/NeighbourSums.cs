@@ -11,6 +11,8 @@ internal sealed class NeighbourSums(NonLocalTerms terms, int capacity, int threa
 {
     private readonly PackBuffer[] sums = [.. terms.Terms.Select(_ => new PackBuffer(capacity))];
 
+    public bool IsEmpty => sums.Length == 0;
+
     /// <summary>A model's formula that reads its neighbour sums from here, and each density from the given place.</summary>
     public Formula Bind(Formula formula, Func<int, Formula> density) => formula.Substitute(variable => variable switch
     {

@@ -17,6 +17,7 @@ internal sealed class Dornic : Splitting
     private readonly (PackBuffer Result, VectorProgram Start)[] exactFields;
     private readonly NoiseStep otherNoise;
     private readonly VectorProgram finish;
+    private readonly CalmPacks? calm;
 
     public Dornic(Setup setup, FieldState state, SiteBatch batch)
         : base(setup, state, batch)
@@ -25,23 +26,58 @@ internal sealed class Dornic : Splitting
         exactFields = [.. Fields.Where(IsExact).Select(field => (Value(field).Buffer, Start(field)))];
         otherNoise = new(Fields.Where(field => !IsExact(field)).Select(field => field.Terms), batch.CutOffs, batch.Capacity);
         finish = Storing(otherNoise.After([.. Fields.Select(BeforeOtherNoise)], (formula, _) => AtStage(formula, 0)));
+        if (MayBeCalm())
+            calm = new(batch, Inside(Fields.Select(NoiseReaching).Aggregate((a, b) => a + b)), Storing([.. Fields.Select(Calm)]));
     }
 
     [MethodImpl(VectorMath.Hot)]
     public override void Finish(in Step step)
     {
-        Variates random = Batch.Seeded(step.Seed);
-        foreach (var (result, start) in exactFields)
+        if (calm is null)
         {
-            exactStep.Advance(start, Batch.Sites, step.Noise, random);
-            result.SwapWith(exactStep.Result);
+            FinishWithNoise(step, Batch.Sites, Batch.Marks);
         }
-        otherNoise.SetLength(step.Noise);
-        otherNoise.Variates.Fill(random, Batch.Packs * PackBuffer.Lanes);
-        finish.Run(Batch.Sites, step.Drift, Batch.Marks);
+        else if (calm.Finish(step.Drift) is { IsEmpty: false } noisy)
+        {
+            FinishWithNoise(step, noisy, calm.NoisyMarks);
+            calm.MergeMarks();
+        }
     }
 
     private static bool IsExact(Field field) => field.Terms.Noise == Noise.Exact;
+
+    [MethodImpl(VectorMath.Hot)]
+    private void FinishWithNoise(in Step step, ReadOnlySpan<int> sites, Span<byte> marks)
+    {
+        Variates random = Batch.Seeded(step.Seed);
+        foreach (var (result, start) in exactFields)
+        {
+            exactStep.Advance(start, sites, step.Noise, random);
+            result.SwapWith(exactStep.Result);
+        }
+        otherNoise.SetLength(step.Noise);
+        otherNoise.Variates.Fill(random, sites.Length * PackBuffer.Lanes);
+        finish.Run(sites, step.Drift, marks);
+    }
+
+    /// <summary>
+    /// If all fields take the exact step, the active region already ends where the noise does. Sums over neighbours lie in the
+    /// order of the whole batch, so a batch that has them cannot be divided.
+    /// </summary>
+    private bool MayBeCalm() => Fields.Any(IsExact) && !Fields.All(IsExact) && Batch.Neighbours.IsEmpty
+        && Fields.All(field => field.Terms.Noise != Noise.Bounded);
+
+    /// <summary>Never negative, and 0 where a field gets no noise in this step.</summary>
+    private Formula NoiseReaching(Field field) => IsExact(field)
+        ? Operand.OnLattice(field.Now) + Source(field)
+        : Arithmetic.Abs(AtStage(field.Terms.Variance, 0));
+
+    /// <summary>A field after a step that no noise reached. There the exact step gives 0.</summary>
+    private Formula Calm(Field field) =>
+        Batch.CutOffs.Density(field.Terms.Species, IsExact(field) ? AfterExactStep(field, 0) : Integrated(field));
+
+    /// <summary>α of the exact step.</summary>
+    private Formula Source(Field field) => field.Transport.Inflow(field.Now) + AtStage(field.Terms.Source, 0);
 
     /// <summary>What lies beyond the box is cleared, since it must not affect which random numbers the real sites get.</summary>
     private VectorProgram Start(Field field)
@@ -50,7 +86,7 @@ internal sealed class Dornic : Splitting
         Formula rate = AtStage(terms.Rate, 0) - field.Transport.Leaving;
         var start = exactStep.Start(
             Inside(Operand.OnLattice(field.Now)),
-            Inside(field.Transport.Inflow(field.Now) + AtStage(terms.Source, 0)),
+            Inside(Source(field)),
             Inside(Batch.CutOffs.Variance(terms.Species, AtStage(terms.Variance, 0))),
             SquareRootStep.Propagator(rate.Variables().Any() ? Inside(rate) : rate, H));
         return new([.. start, .. Batch.CutOffs.TakeAssignments()]);
@@ -59,13 +95,12 @@ internal sealed class Dornic : Splitting
     /// <summary>A clipped field is cut off only once it has its noise, as in an Euler–Maruyama step.</summary>
     private Formula BeforeOtherNoise(Field field) => field.Terms.Noise == Noise.Clipped
         ? Integrated(field)
-        : Batch.CutOffs.Density(field.Terms.Species, IsExact(field) ? AfterExactStep(field) : Integrated(field));
+        : Batch.CutOffs.Density(field.Terms.Species, IsExact(field) ? AfterExactStep(field, Value(field)) : Integrated(field));
 
     /// <summary>Solves a term −bρ² exactly, and then any other non-linear term by RK4.</summary>
-    private Formula AfterExactStep(Field field)
+    private Formula AfterExactStep(Field field, Formula rho)
     {
         var terms = field.Terms;
-        Formula rho = Value(field);
         if (terms.Crowding > 0)
             rho /= 1 + terms.Crowding * H * rho;
         if (terms.Explicit.Terms.IsEmpty)

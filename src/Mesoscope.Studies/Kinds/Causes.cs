@@ -87,7 +87,7 @@ internal sealed class Causes
 
     private Suspect? ShortJumps() =>
         Has(Level.Individual) && !IsMean && !IsSurvival && FiniteJumps.InTheFluctuations(setup) is { } what
-            ? new(what, FiniteJumps.Cure, "with motion = \"brownian\"")
+            ? new($"the species {what}", FiniteJumps.Cure, "with motion = \"brownian\"")
             : null;
 
     /// <summary>Of a level without noise, only the mean and its decay are explained by a slower reaction.</summary>

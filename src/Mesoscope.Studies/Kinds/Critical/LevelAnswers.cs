@@ -22,7 +22,7 @@ internal sealed class LevelAnswers
             double usable = Significant.Round(search.UsableTime, 3);
             warnings.Add(Invariant($"The box is too small for the study's time, so the runs count up to t = {usable} only."));
         }
-        if (obstacle is null && search.Fit is { } inTime)
+        if (obstacle is null && search.Fit?.Balanced() is { } inTime)
         {
             Points = search.Sizes.Points;
             var inSize = ScalingFit.Of(Points, inTime.Law.Region);
@@ -30,7 +30,7 @@ internal sealed class LevelAnswers
             Checks = new(inTime, inSize, Fit, Setup.Space.Dimensions, search.Jobs.Level.HasNoise);
             Quantities = Measured(Fit, Checks, Methods);
             notes.AddRange([DecayAnalysis.Scales(Fit), .. Checks.Notes()]);
-            DescribeSpreading(inTime);
+            DescribeSpreading(search.Fit);
         }
         else
         {

@@ -66,7 +66,7 @@ internal static class CriticalExponents
         if (Bracket.Find(trends) is not { } bracket)
             return (Without(Quantity.Absent(Bracket.NoTransition(trends))), null);
         var densities = new Dictionary<Observable, IReadOnlyList<SlopeCurve>> { [Observable.Density] = curves };
-        return ScalingFit.Of(densities, bracket.Region()) is { } fit
+        return ScalingFit.Of(densities, bracket.Region())?.Balanced() is { } fit
             ? (Measured(fit, new(fit, null, fit, dimensions: 0, hasNoise: true), [ScalingMethod.Decay]), fit)
             : (Bracketed(bracket), null);
     }

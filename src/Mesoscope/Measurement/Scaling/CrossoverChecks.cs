@@ -22,6 +22,9 @@ internal sealed class CrossoverChecks
     /// </summary>
     private const double SlowerThanRateEquations = 0.3;
 
+        /// <summary>A cubic only approximates the scaling function. On curves without noise, that moves ν∥ by this share.</summary>
+    private const double CubicError = 0.03;
+
     private const string Drifting = "it still changes with the times or sizes that are fitted. Run longer, in a larger box.";
 
     private readonly ScalingFit fit;
@@ -123,8 +126,8 @@ internal sealed class CrossoverChecks
             CriticalPoint => share / theta * Width,
             Theta or Delta or Eta => double.Hypot(share, SlopeCurve.LeastError),
             ZSpreading => 2 * share / Math.Max(dimensions, 1),
-            NuParallel => share / theta * nu,
-            Beta => share * nu,
+            NuParallel => double.Hypot(share / theta, CubicError) * nu,
+            Beta => double.Hypot(share, CubicError * theta) * nu,
             BetaOverNuPerp => Unexplained(densities) / 2,
             Z => Unexplained(lengths) / 2,
             _ => 0,
@@ -134,14 +137,14 @@ internal sealed class CrossoverChecks
 
     /// <summary>
     /// A correction that fades as t^(−1/ν∥), like the width of the critical region, cannot be told from a shift of the critical
-    /// point. It is taken to be as large as θ five octaves before the window, and what is left of it at the end is error. That
+    /// point. It is taken to be as large as θ five octaves before the onset, and what is left of it at the end is error. That
     /// only matters where ν∥ is large. Half of any gap between the methods' critical points is added.
     /// </summary>
     private double HiddenError(string name)
     {
         var window = fit.Windows[Observable.Density];
         var slope = fit[Observable.Density];
-        double left = hasNoise ? Math.Pow(window.Start / 32 / window.End, fit.Law.Region.Power) : 0;
+        double left = hasNoise ? Math.Pow(window.Onset / 32 / window.End, fit.Law.Region.Power) : 0;
         double shift = Math.Min(left * Math.Abs(slope.Value / slope.SlopeOn(fit.CriticalPoint)), Width);
         return double.Hypot(shift, Unexplained(criticalPoints) / 2) * Math.Abs(Fitted(fit, name)!.SlopeOn(fit.CriticalPoint));
     }
@@ -154,8 +157,8 @@ internal sealed class CrossoverChecks
     private bool HasLongPlateau()
     {
         var (window, decay) = (fit.Windows[Observable.Density], fit.Law[Observable.Density]);
-        return -decay.Coefficients[0] < SlowerThanRateEquations && window.End >= 32 * window.Start
-            && Math.Abs(decay.Coefficients[SlopeWindow.Correction]) < LargestError * SmallExponent;
+        return -decay.Coefficients[0] < SlowerThanRateEquations && window.End >= 32 * window.Onset
+            && Math.Abs(decay.Coefficients[SlopeWindow.Correction]) * window.Start / window.Onset < LargestError * SmallExponent;
     }
 
     /// <summary>A combination of exponents that is 0 at a critical point.</summary>

@@ -90,6 +90,13 @@ internal sealed class ScalingFit
 
     public bool Has(params Observable[] observables) => observables.All(Forms.ContainsKey);
 
+        /// <summary>
+    /// The fit of the local slopes over the windows that should give the least errors. It gives the answers, while the longest
+    /// windows, which have the least noise, steer a search.
+    /// </summary>
+    public ScalingFit Balanced() =>
+        new(Windows.ToDictionary(pair => pair.Key, IScalingForm (pair) => pair.Value.Balanced(Law.Region)), Law.Region);
+
     /// <summary>One fit of the points of both.</summary>
     public ScalingFit JoinedWith(ScalingFit other) =>
         new(new(Forms.Concat(other.Forms)), Law.Region with { SizePower = other.Law.Region.SizePower });

@@ -19,6 +19,9 @@ internal sealed class SlopeWindow : IScalingForm
     /// <summary>The largest correction to a slope, at the window's start, that one term is trusted to describe.</summary>
     private const double LargestCorrection = 0.1;
 
+        /// <summary>The share of c₀ by which the other forms of the correction typically move the exponent.</summary>
+    private const double Ambiguity = 0.4;
+
     /// <summary>How large the coefficients can be. Once the slopes have settled, c₀ is known to be small.</summary>
     private static readonly double[] WidePriors = [10, 10, 0.3, 0.3, 10, 1];
     private static readonly double[] SettledPriors = [10, 10, 0.3, 0.3, 1.5 * LargestCorrection, 0.3];
@@ -41,12 +44,17 @@ internal sealed class SlopeWindow : IScalingForm
                 && Math.Abs(region.Distance(point.Control, point.Time)) <= 1)];
         Variances = [.. points.Select(point => curves[point.Curve].Slopes[point.Index].Variance)];
         Values = [.. points.Select(point => curves[point.Curve].Slopes[point.Index].Value)];
-        End = points.Select(point => point.Time).DefaultIfEmpty(0).Max();
+                (Onset, End) = (start, points.Select(point => point.Time).DefaultIfEmpty(0).Max());
+
     }
 
     public double Start { get; }
 
+        /// <summary>The time from which the form holds. A <see cref="Balanced"/> window may start later.</summary>
+    public double Onset { get; private init; }
+
     public double End { get; }
+
 
     /// <summary>False if even the shortest window shows a transient that the form does not describe.</summary>
     public bool IsSettled { get; }
@@ -96,6 +104,23 @@ internal sealed class SlopeWindow : IScalingForm
             : null;
     }
 
+        /// <summary>
+    /// The window that should give the least error. A later start has more noise, but depends less on the form of the correction,
+    /// so it pays where the data is precise. The correction is measured once, from the onset, so that chance in the late points
+    /// cannot pick the start. The noise counts double, because that of the critical point comes on top.
+    /// </summary>
+    public SlopeWindow Balanced(CriticalRegion fitted)
+    {
+        var whole = FitAround(fitted);
+        var (found, noise) = (whole.Coefficients[Correction], whole.Error(Correction));
+        double size = Math.Sqrt(Math.Max(0, found * found - 2 * noise * noise));
+        return Enumerable.InfiniteSequence(1, 1).Select(step => Start * Math.Pow(2, step / 2.0))
+            .TakeWhile(start => start < End / Shortest)
+            .Select(start => new SlopeWindow(curves, region, start, IsSettled) { Onset = Start })
+            .Where(window => window.IsUsable).Prepend(this)
+            .MinBy(window => double.Hypot(2 * window.FitAround(fitted).Error(0), Ambiguity * size * Start / window.Start))!;
+    }
+
     public double[][] Terms(CriticalRegion trial) => Array.ConvertAll(points, point => Terms(trial, point.Control, point.Time));
 
     public double[] Deviations(int sample) =>
@@ -113,9 +138,9 @@ internal sealed class SlopeWindow : IScalingForm
     public IScalingForm? MatchedTo(IScalingForm other)
     {
         // The two levels' times of observation differ by their rounding, so the end has a little room.
-        // They share most of the correction, so their difference can start half an octave earlier than either fit.
+        // They share most of the correction, so their difference can start half an octave before the later onset.
         double end = 1.1 * Math.Min(End, other.Scales.To);
-        double start = Math.Min(Math.Max(Start, other.Scales.From) / Math.Sqrt(2), end / Shortest);
+        double start = Math.Min(Math.Max(Onset, ((SlopeWindow)other).Onset) / Math.Sqrt(2), end / Shortest);
         var window = new SlopeWindow(curves, region, start, IsSettled && ((SlopeWindow)other).IsSettled, end);
         return window.IsUsable ? window : null;
     }
@@ -125,10 +150,10 @@ internal sealed class SlopeWindow : IScalingForm
     /// </summary>
     public IEnumerable<LocalSlope> CriticalSlopes(CriticalRegion fitted)
     {
-        double[] coefficients = LinearFit.Of(Terms(fitted), Values, Variances, Priors).Coefficients;
+        double[] coefficients = FitAround(fitted).Coefficients;
         double Shift(double x) => x * (coefficients[1] + x * (coefficients[2] + x * coefficients[3]));
         return Curves.SelectMany(curve => curve.Slopes
-                .Where(slope => slope.Time > Start / 32 && Math.Abs(region.Distance(curve.Control, slope.Time)) <= 1)
+                .Where(slope => slope.Time > Onset / 32 && Math.Abs(region.Distance(curve.Control, slope.Time)) <= 1)
                 .Select(slope => slope with { Value = slope.Value - Shift(fitted.Distance(curve.Control, slope.Time)) }))
             .GroupBy(slope => Math.Round(2 * Math.Log2(slope.Time / End)))
             .Select(bin => (Slopes: bin, Weight: bin.Sum(slope => 1 / slope.Variance)))
@@ -138,6 +163,8 @@ internal sealed class SlopeWindow : IScalingForm
                 1 / bin.Weight))
             .OrderBy(slope => slope.Time);
     }
+
+        private LinearFit FitAround(CriticalRegion fitted) => LinearFit.Of(Terms(fitted), Values, Variances, Priors);
 
     private double[] Terms(CriticalRegion trial, double control, double time)
     {

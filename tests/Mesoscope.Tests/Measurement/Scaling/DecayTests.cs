@@ -12,6 +12,8 @@ internal sealed class DecayTests
         ["reversed"] = new(0.8, 1.1, Direction: -1),
         ["shifted in time"] = new(0.5, 1.3) { Correction = t => Math.Pow(1 + 10 / t, -0.5) },
         ["slow correction"] = new(0.2, 1.8) { Correction = t => 1 + 0.3 * Math.Pow(t, -0.7) },
+                ["precise"] = new(0.45, 1.3) { Correction = t => 1 + Math.Pow(t, -0.7), Noise = 0.004 },
+        ["precise and fast"] = new(0.45, 1.3) { Correction = t => 1 + 5 * Math.Pow(t, -1.5), Noise = 0.004 },
         ["false plateau"] = new(0.5, 1.3) { Correction = t => Math.Pow(1 + 900 / (t * t), -0.06) },
     };
 
@@ -43,6 +45,23 @@ internal sealed class DecayTests
     {
         double Start(string name) => CriticalExponents.FromDecay(Cases[name].Curves(1)).Fit!.Windows[Observable.Density].Start;
         Assert.That(Start("false plateau"), Is.GreaterThan(30).And.GreaterThan(Start("pure")));
+    }
+
+        [Test]
+    public void ABalancedWindowHasLessBiasFromASlowCorrectionAndASmallerError()
+    {
+        var truth = Cases["precise"] with { Noise = 0.02 };
+        ScalingFit[] longest =
+        [
+            .. from seed in Enumerable.Range(0, 20)
+               let curves = truth.Curves((ulong)seed)
+               select Fit(curves, Bracket.Find([.. curves.Select(DecayTrend.Of)])!.Region())!,
+        ];
+        ScalingFit[] balanced = Array.ConvertAll(longest, fit => fit.Balanced());
+        double Bias(ScalingFit[] fits) => Math.Abs(fits.Average(fit => fit[Observable.Density].Value) + truth.Theta);
+        double Error(ScalingFit[] fits) => fits.Average(fit => fit[Observable.Density].Estimate.Error);
+        Assert.That(Bias(balanced), Is.LessThan(Bias(longest)));
+        Assert.That(Error(balanced), Is.LessThan(Error(longest)));
     }
 
     [TestCase(true)]
@@ -84,6 +103,18 @@ internal sealed class DecayTests
         Assert.That(CriticalExponents.FromDecay([.. curves]).Quantities["theta"].Estimate, Is.Null);
     }
 
+        /// <summary>If the curves do not fan out with time, 1/ν∥ is 0 and every control value fits as the critical one.</summary>
+    [Test]
+    public void NoFitEndsAtTheBoundOfItsPower([Range(1, 4)] int seed)
+    {
+        var random = new RandomStream((ulong)seed);
+        double[] Replica(double control) =>
+            [.. SyntheticDecay.Times.Select(t => Math.Pow(t, control - 0.5) * (1 + 0.002 * random.NextNormal()))];
+        SlopeCurve[] curves = [.. new[] { -0.1, -0.05, 0, 0.05, 0.1 }.Select(control =>
+            SlopeCurve.FromReplicas(control, SyntheticDecay.Times, [.. Enumerable.Range(0, 4).Select(_ => Replica(control))]))];
+        Assert.That(Fit(curves, new(0, 0.2, 4096, 0.7))?.Law.Region.Power, Is.Null.Or.GreaterThan(0.151));
+    }
+
     [Test]
     public void APowerLawHasItsExponentAsEverySlopeAtAnyTimes() =>
         Gen.Select(Gen.Double[-2, 2], Gen.Double[0.1, 1e4].ArrayUnique[2, 60]).Holds(
@@ -107,6 +138,9 @@ internal sealed class DecayTests
                 quantity.Estimate is { } estimate
                     ? double.IsFinite(estimate.Value + estimate.Error)
                     : quantity.Reason is not null));
+
+    private static ScalingFit? Fit(SlopeCurve[] densities, CriticalRegion guess) =>
+        ScalingFit.Of(new Dictionary<Observable, IReadOnlyList<SlopeCurve>> { [Observable.Density] = densities }, guess);
 
     private static string[] CaseNames() => [.. Cases.Keys];
 }

@@ -130,7 +130,7 @@ internal sealed class MethodsText(Experiment experiment, UsedSettings used)
         foreach (string sentence in TimeMethods.Of(used.Measured, references))
             yield return sentence;
         if (experiment.Levels.Any(used.HasFixedSteps))
-            yield return "The error of the time step was estimated from runs at another step, and widens every interval.";
+            yield return "The error of the time step was estimated from runs at another step. It is part of every verdict.";
         if (experiment.Study.IsAutomatic)
             yield return RepeatedLooks(AutomaticReplicas.Confidence);
         yield return "Errors are one standard error.";

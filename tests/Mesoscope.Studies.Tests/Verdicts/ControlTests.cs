@@ -29,6 +29,16 @@ internal sealed class ControlTests
         Assert.That(point.On("density", "deterministic").Advice, Does.Contain("langevin.dt = 0.01 would decide"));
     }
 
+        /// <summary>Euler steps of 0.1 leave the density 9% low, and steps of 0.02 leave it 2% low.</summary>
+    [TestCase(0.1, 1)]
+    [TestCase(0.02, 0)]
+    public void ALevelOnItsOwnWarnsOfALargeErrorOfItsStep(double dt, int warnings)
+    {
+        var point = InMemory.Read(Euler, Growth, "levels=['deterministic']", FormattableString.Invariant($"langevin.dt={dt}"))
+            .Run().Points[0];
+        Assert.That(point.Warnings, Has.Exactly(warnings).Contain("Shorten langevin.dt"));
+    }
+
     [Test]
     public void AnAutomaticStepIsHalvedUntilItsErrorIsSmall()
     {

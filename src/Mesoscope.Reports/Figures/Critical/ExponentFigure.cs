@@ -40,7 +40,7 @@ internal static class ExponentFigure
         }
         Panel[] panels = [.. Names.Where(name => levels.Any(level => level[name] is not null)).Select(Of)];
         const string Caption =
-            "The exponents and the moment ratio. Bars are one standard error, which includes the critical point's and that "
+            "The universal quantities. Bars are one standard error, which includes the critical point's and that "
             + "of the choice of fit. An effective exponent is not shown to have reached its asymptotic value.";
         return new("exponents", Caption, panels)
         {

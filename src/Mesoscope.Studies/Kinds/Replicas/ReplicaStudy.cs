@@ -76,7 +76,7 @@ internal sealed class ReplicaStudy(Experiment experiment, Predicate<JobKey> isSt
                 Comparisons = [.. comparisons.Where(one => one.Species is null)],
                 SpeciesComparisons = [.. comparisons.Where(one => one.Species is not null)],
                 Confidence = Confidence,
-                Warnings = [.. Warnings(point)],
+                Warnings = [.. Warnings(point, levels)],
             },
             Table.Join(levels.SelectMany(level => level.Own.Tables).Concat(pictures.Select(level => level.Frames))),
             pictures.SelectMany(level => level.Arrays()).ToDictionary());
@@ -127,8 +127,16 @@ internal sealed class ReplicaStudy(Experiment experiment, Predicate<JobKey> isSt
         : AutomaticReplicas.Next(
             experiment.Study, replicas, look.Point.Headlines, known.Sum(one => Effort.Seconds(one.Ensemble)));
 
-    private IEnumerable<string> Warnings(PointResult point)
+    private IEnumerable<string> Warnings(PointResult point, LevelAnswer[] levels)
     {
+        // With several levels, the verdicts show the error of the step.
+        if (levels is [var only]
+            && only.WorstStepError((_, name) => name == DensityMeasurement.Density, error => error.Certain) > 1)
+        {
+            yield return "The time step moves a density by more than the tolerance, and the error shown leaves that out. "
+                + "Shorten langevin.dt. Each value's step_error is in summary.json.";
+        }
+
         if (experiment.Study.IsAutomatic
             && point.Headlines.Any(one => one.Verdict == Verdict.Inconclusive && one.Remedy.MoreReplicas < 1000))
         {

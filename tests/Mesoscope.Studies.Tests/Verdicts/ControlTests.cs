@@ -29,7 +29,7 @@ internal sealed class ControlTests
         Assert.That(point.On("density", "deterministic").Advice, Does.Contain("langevin.dt = 0.01 would decide"));
     }
 
-        /// <summary>Euler steps of 0.1 leave the density 9% low, and steps of 0.02 leave it 2% low.</summary>
+    /// <summary>Euler steps of 0.1 leave the density 9% low, and steps of 0.02 leave it 2% low.</summary>
     [TestCase(0.1, 1)]
     [TestCase(0.02, 0)]
     public void ALevelOnItsOwnWarnsOfALargeErrorOfItsStep(double dt, int warnings)

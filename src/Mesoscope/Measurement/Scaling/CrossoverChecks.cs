@@ -22,7 +22,7 @@ internal sealed class CrossoverChecks
     /// </summary>
     private const double SlowerThanRateEquations = 0.3;
 
-        /// <summary>A cubic only approximates the scaling function. On curves without noise, that moves ν∥ by this share.</summary>
+    /// <summary>A cubic only approximates the scaling function. On curves without noise, that moves ν∥ by this share.</summary>
     private const double CubicError = 0.03;
 
     private const string Drifting = "it still changes with the times or sizes that are fitted. Run longer, in a larger box.";

@@ -90,7 +90,7 @@ internal sealed class ScalingFit
 
     public bool Has(params Observable[] observables) => observables.All(Forms.ContainsKey);
 
-        /// <summary>
+    /// <summary>
     /// The fit of the local slopes over the windows that should give the least errors. It gives the answers, while the longest
     /// windows, which have the least noise, steer a search.
     /// </summary>

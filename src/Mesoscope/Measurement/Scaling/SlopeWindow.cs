@@ -19,7 +19,7 @@ internal sealed class SlopeWindow : IScalingForm
     /// <summary>The largest correction to a slope, at the window's start, that one term is trusted to describe.</summary>
     private const double LargestCorrection = 0.1;
 
-        /// <summary>The share of c₀ by which the other forms of the correction typically move the exponent.</summary>
+    /// <summary>The share of c₀ by which the other forms of the correction typically move the exponent.</summary>
     private const double Ambiguity = 0.4;
 
     /// <summary>How large the coefficients can be. Once the slopes have settled, c₀ is known to be small.</summary>
@@ -44,13 +44,13 @@ internal sealed class SlopeWindow : IScalingForm
                 && Math.Abs(region.Distance(point.Control, point.Time)) <= 1)];
         Variances = [.. points.Select(point => curves[point.Curve].Slopes[point.Index].Variance)];
         Values = [.. points.Select(point => curves[point.Curve].Slopes[point.Index].Value)];
-                (Onset, End) = (start, points.Select(point => point.Time).DefaultIfEmpty(0).Max());
+        (Onset, End) = (start, points.Select(point => point.Time).DefaultIfEmpty(0).Max());
 
     }
 
     public double Start { get; }
 
-        /// <summary>The time from which the form holds. A <see cref="Balanced"/> window may start later.</summary>
+    /// <summary>The time from which the form holds. A <see cref="Balanced"/> window may start later.</summary>
     public double Onset { get; private init; }
 
     public double End { get; }
@@ -104,7 +104,7 @@ internal sealed class SlopeWindow : IScalingForm
             : null;
     }
 
-        /// <summary>
+    /// <summary>
     /// The window that should give the least error. A later start has more noise, but depends less on the form of the correction,
     /// so it pays where the data is precise. The correction is measured once, from the onset, so that chance in the late points
     /// cannot pick the start. The noise counts double, because that of the critical point comes on top.
@@ -164,7 +164,7 @@ internal sealed class SlopeWindow : IScalingForm
             .OrderBy(slope => slope.Time);
     }
 
-        private LinearFit FitAround(CriticalRegion fitted) => LinearFit.Of(Terms(fitted), Values, Variances, Priors);
+    private LinearFit FitAround(CriticalRegion fitted) => LinearFit.Of(Terms(fitted), Values, Variances, Priors);
 
     private double[] Terms(CriticalRegion trial, double control, double time)
     {

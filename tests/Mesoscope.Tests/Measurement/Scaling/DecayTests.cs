@@ -12,7 +12,7 @@ internal sealed class DecayTests
         ["reversed"] = new(0.8, 1.1, Direction: -1),
         ["shifted in time"] = new(0.5, 1.3) { Correction = t => Math.Pow(1 + 10 / t, -0.5) },
         ["slow correction"] = new(0.2, 1.8) { Correction = t => 1 + 0.3 * Math.Pow(t, -0.7) },
-                ["precise"] = new(0.45, 1.3) { Correction = t => 1 + Math.Pow(t, -0.7), Noise = 0.004 },
+        ["precise"] = new(0.45, 1.3) { Correction = t => 1 + Math.Pow(t, -0.7), Noise = 0.004 },
         ["precise and fast"] = new(0.45, 1.3) { Correction = t => 1 + 5 * Math.Pow(t, -1.5), Noise = 0.004 },
         ["false plateau"] = new(0.5, 1.3) { Correction = t => Math.Pow(1 + 900 / (t * t), -0.06) },
     };
@@ -47,7 +47,7 @@ internal sealed class DecayTests
         Assert.That(Start("false plateau"), Is.GreaterThan(30).And.GreaterThan(Start("pure")));
     }
 
-        [Test]
+    [Test]
     public void ABalancedWindowHasLessBiasFromASlowCorrectionAndASmallerError()
     {
         var truth = Cases["precise"] with { Noise = 0.02 };
@@ -103,7 +103,7 @@ internal sealed class DecayTests
         Assert.That(CriticalExponents.FromDecay([.. curves]).Quantities["theta"].Estimate, Is.Null);
     }
 
-        /// <summary>If the curves do not fan out with time, 1/ν∥ is 0 and every control value fits as the critical one.</summary>
+    /// <summary>If the curves do not fan out with time, 1/ν∥ is 0 and every control value fits as the critical one.</summary>
     [Test]
     public void NoFitEndsAtTheBoundOfItsPower([Range(1, 4)] int seed)
     {

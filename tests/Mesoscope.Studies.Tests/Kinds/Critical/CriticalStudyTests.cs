@@ -111,7 +111,7 @@ internal sealed class CriticalStudyTests
     {
         LevelResult Search(params string[] settings) => SmallSearch.Read(
             Line, null, ["model=\"dp\"", "study.time=800", "study.range=[0.2, 2]", DecayOnly, .. settings]).FirstLevel();
-        var coarse = Search("langevin.scheme=\"dornic\"", "langevin.dt=0.8");
+        var coarse = Search("langevin.scheme=\"dornic\"", "langevin.dt=0.8", "study.replicas=4");
         double exact = Search("langevin.dt=0.25", OneStep).Quantities["critical_point"].Estimate!.Value;
         var point = coarse.Quantities["critical_point"];
         using var all = Assert.EnterMultipleScope();

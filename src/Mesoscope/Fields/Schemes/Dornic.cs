@@ -27,7 +27,10 @@ internal sealed class Dornic : Splitting
         otherNoise = new(Fields.Where(field => !IsExact(field)).Select(field => field.Terms), batch.CutOffs, batch.Capacity);
         finish = Storing(otherNoise.After([.. Fields.Select(BeforeOtherNoise)], (formula, _) => AtStage(formula, 0)));
         if (MayBeCalm())
-            calm = new(batch, Inside(Fields.Select(NoiseReaching).Aggregate((a, b) => a + b)), Storing([.. Fields.Select(Calm)]));
+        {
+            Formula noise = Inside(Fields.Select(NoiseReaching).Aggregate((a, b) => a + b));
+            calm = new(batch, noise, Storing([.. Fields.Select(field => WithoutOtherNoise(field, drawn: 0))]));
+        }
     }
 
     [MethodImpl(VectorMath.Hot)]
@@ -72,10 +75,6 @@ internal sealed class Dornic : Splitting
         ? Operand.OnLattice(field.Now) + Source(field)
         : Arithmetic.Abs(AtStage(field.Terms.Variance, 0));
 
-    /// <summary>A field after a step that no noise reached. There the exact step gives 0.</summary>
-    private Formula Calm(Field field) =>
-        Batch.CutOffs.Density(field.Terms.Species, IsExact(field) ? AfterExactStep(field, 0) : Integrated(field));
-
     /// <summary>α of the exact step.</summary>
     private Formula Source(Field field) => field.Transport.Inflow(field.Now) + AtStage(field.Terms.Source, 0);
 
@@ -93,9 +92,12 @@ internal sealed class Dornic : Splitting
     }
 
     /// <summary>A clipped field is cut off only once it has its noise, as in an Euler–Maruyama step.</summary>
-    private Formula BeforeOtherNoise(Field field) => field.Terms.Noise == Noise.Clipped
-        ? Integrated(field)
-        : Batch.CutOffs.Density(field.Terms.Species, IsExact(field) ? AfterExactStep(field, Value(field)) : Integrated(field));
+    private Formula BeforeOtherNoise(Field field) =>
+        field.Terms.Noise == Noise.Clipped ? Integrated(field) : WithoutOtherNoise(field, Value(field));
+
+    /// <param name="drawn">What the exact step gave, if the field takes it. That is 0 where no noise reaches.</param>
+    private Formula WithoutOtherNoise(Field field, Formula drawn) =>
+        Batch.CutOffs.Density(field.Terms.Species, IsExact(field) ? AfterExactStep(field, drawn) : Integrated(field));
 
     /// <summary>Solves a term −bρ² exactly, and then any other non-linear term by RK4.</summary>
     private Formula AfterExactStep(Field field, Formula rho)

@@ -45,7 +45,6 @@ internal sealed class SlopeWindow : IScalingForm
         Variances = [.. points.Select(point => curves[point.Curve].Slopes[point.Index].Variance)];
         Values = [.. points.Select(point => curves[point.Curve].Slopes[point.Index].Value)];
         (Onset, End) = (start, points.Select(point => point.Time).DefaultIfEmpty(0).Max());
-
     }
 
     public double Start { get; }
@@ -54,7 +53,6 @@ internal sealed class SlopeWindow : IScalingForm
     public double Onset { get; private init; }
 
     public double End { get; }
-
 
     /// <summary>False if even the shortest window shows a transient that the form does not describe.</summary>
     public bool IsSettled { get; }

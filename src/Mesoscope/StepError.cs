@@ -8,6 +8,9 @@ internal sealed record StepError(double Size, double Noise = 0, double DegreesOf
     /// <summary>The part of the size that chance does not explain.</summary>
     public double Certain => Noise == 0 ? Size : Math.Max(0, Size - Quantiles.Of(0.999, DegreesOfFreedom).T * Noise);
 
+    /// <summary>The whole size if it is over twice its noise, and otherwise 0. That is sure enough for a warning.</summary>
+    public double Likely => Size > 2 * Noise ? Size : 0;
+
     private double Bound => Size + 2 * Noise;
 
     /// <summary>From runs at twice the step, at half of it, or at both. Null if there are neither.</summary>

@@ -39,6 +39,16 @@ internal sealed class ControlTests
         Assert.That(point.Warnings, Has.Exactly(warnings).Contain("Shorten langevin.dt"));
     }
 
+    /// <summary>With half the replicas at twice the step, the change has √3 times the value's error, which is 0.069.</summary>
+    [TestCase(1.2, 0.2)]
+    [TestCase(1.1, 0)]
+    public void AWarningNeedsLessEvidenceThanAHalving(double atTwiceTheStep, double likely)
+    {
+        var error = StepError.Of(new(1, 0.04), order: 1, (new(atTwiceTheStep, 0.04), 0.5), (null, 0))!;
+        Assert.That(error.Certain, Is.Zero);
+        Assert.That(error.Likely, Is.EqualTo(likely).Within(1e-12));
+    }
+
     [Test]
     public void AnAutomaticStepIsHalvedUntilItsErrorIsSmall()
     {

@@ -131,9 +131,9 @@ internal sealed class ReplicaStudy(Experiment experiment, Predicate<JobKey> isSt
     {
         // With several levels, the verdicts show the error of the step.
         if (levels is [var only]
-            && only.WorstStepError((_, name) => name == DensityMeasurement.Density, error => error.Certain) > 1)
+            && only.WorstStepError((_, name) => name == DensityMeasurement.Density, error => error.Likely) > 1)
         {
-            yield return "The time step moves a density by more than the tolerance, and the error shown leaves that out. "
+            yield return "The time step seems to move a density by more than the tolerance, and the error shown leaves that out. "
                 + "Shorten langevin.dt. Each value's step_error is in summary.json.";
         }
 

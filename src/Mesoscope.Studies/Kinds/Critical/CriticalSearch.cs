@@ -129,14 +129,6 @@ internal sealed class CriticalSearch
         FindUsableTime();
     }
 
-    /// <summary>The fit with the study's threshold for an occupied site (0), or with the lower one (1).</summary>
-    public ScalingFit? FitAt(int threshold)
-    {
-        var curves = Spreading.Curves(threshold);
-        curves[Observable.Density] = Decay.Curves(UsableTime);
-        return ScalingFit.Of(curves, region!);
-    }
-
     private IEnumerable<Round> Locate()
     {
         if (Jobs.Level.MeanField(Jobs.Experiment.Setup).CanReturn(Model.OrderParameter, _ => false))
@@ -261,9 +253,10 @@ internal sealed class CriticalSearch
 
     private void Refit()
     {
-        Fit = FitAt(0) is { } fit && fit.Region.Centre >= Jobs.Settings.Lowest && fit.Region.Centre <= Jobs.Settings.Highest
-            ? fit
-            : null;
+        var curves = Spreading.Curves(threshold: 0);
+        curves[Observable.Density] = Decay.Curves(UsableTime);
+        var fit = ScalingFit.Of(curves, region!);
+        Fit = fit?.Region.Centre >= Jobs.Settings.Lowest && fit.Region.Centre <= Jobs.Settings.Highest ? fit : null;
         region = Fit?.Region ?? region;
     }
 

@@ -20,7 +20,8 @@ internal sealed class LevelAnswers
         if (search.UsableTime < search.Jobs.Experiment.Study.Time && search.Bracket is not null)
         {
             double usable = Significant.Round(search.UsableTime, 3);
-            warnings.Add(Invariant($"The box is too small for the study's time, so the runs count up to t = {usable} only."));
+            warnings.Add(Invariant($"The box is too small for the study's time, so the runs count up to t = {usable} only. ")
+                + "Enlarge space.length.");
         }
         if (obstacle is null && search.Fit?.Balanced() is { } inTime)
         {
@@ -30,7 +31,7 @@ internal sealed class LevelAnswers
             Checks = new(inTime, inSize, Fit, Setup.Space.Dimensions, search.Jobs.Level.HasNoise);
             Quantities = Measured(Fit, Checks, Methods);
             notes.AddRange([DecayAnalysis.Scales(Fit), .. Checks.Notes()]);
-            DescribeSpreading(search.Fit);
+            DescribeSpreading(Fit);
         }
         else
         {
@@ -122,7 +123,7 @@ internal sealed class LevelAnswers
         Replace(ScalingMethod.FiniteSize, impossible ?? diverged);
     }
 
-    private void DescribeSpreading(ScalingFit inTime)
+    private void DescribeSpreading(ScalingFit fit)
     {
         if (Search.Spreading.Series.Count == 0)
             return;
@@ -135,18 +136,18 @@ internal sealed class LevelAnswers
                 Invariant($"The reactions conserve the number of individuals modulo {modulus}. Only a multiple of {modulus} ")
                 + "can die out, so δ and η depend on the seed. The small boxes start with such a multiple.");
         }
-        if (Search.Jobs.Level.IsField && Search.FitAt(1) is { } lower)
-            CheckThreshold(inTime, lower);
+        if (Search.Jobs.Level.IsField)
+            CheckThreshold(fit, fit.Over(Search.Spreading.Curves(threshold: 1)));
     }
 
     private void CheckThreshold(ScalingFit usual, ScalingFit lower)
     {
-        var shifts = Of(ScalingMethod.Spreading).Where(name => usual.Has(SourceOf(name)) && lower.Has(SourceOf(name)))
+        var shifts = Of(ScalingMethod.Spreading).Where(name => usual.Has(SourceOf(name)))
             .Select(name => (Name: name, Size: Fitted(lower, name)!.Value - Fitted(usual, name)!.Value)).ToList();
         if (shifts.Count == 0)
             return;
         double threshold = Search.Jobs.Settings.Threshold;
-        bool matters = shifts.Any(shift => Math.Abs(shift.Size) > Fitted(usual, shift.Name)!.Estimate.Margin);
+        bool matters = shifts.Any(shift => Math.Abs(shift.Size) > Fitted(usual, shift.Name)!.Estimate.Error);
         (matters ? warnings : notes).Add(Invariant($"A site counts as occupied above {threshold:G3} individuals. ")
             + Invariant($"A threshold of {threshold * BatchSums.LowerThreshold:G3} moves ")
             + string.Join(", ", shifts.Select(shift => Invariant($"{shift.Name} by {shift.Size:0.000}")))
@@ -160,7 +161,7 @@ internal sealed class LevelAnswers
         var known = UniversalityClass.In(Setup.Space.Dimensions).ToLookup(one => one.ExcludedBy(Quantities) is not null);
         string[] consistent = [.. known[false].Select(one => one.Name)];
         var exclusions = known[true].Select(one => (one.Name, one.Values, By: one.ExcludedBy(Quantities)!))
-            .Select(one => Invariant($"{one.Name} ({one.By} = {one.Values[one.By].Value:G3})")).ToList();
+            .Select(one => Invariant($"{one.Name} (which has {one.By} = {one.Values[one.By].Value:G3})")).ToList();
         if (exclusions.Count > 0)
         {
             notes.Add(

@@ -97,6 +97,14 @@ internal sealed class ScalingFit
     public ScalingFit Balanced() =>
         new(Windows.ToDictionary(pair => pair.Key, IScalingForm (pair) => pair.Value.Balanced(Law.Region)), Law.Region);
 
+    /// <summary>
+    /// The fit with other curves for some observables. It keeps the windows, so that only the curves can move an exponent.
+    /// </summary>
+    public ScalingFit Over(IReadOnlyDictionary<Observable, IReadOnlyList<SlopeCurve>> curves) => new(
+        Forms.ToDictionary(pair => pair.Key, pair =>
+            pair.Value is SlopeWindow window && curves.TryGetValue(pair.Key, out var others) ? window.Over(others) : pair.Value),
+        Law.Region);
+
     /// <summary>One fit of the points of both.</summary>
     public ScalingFit JoinedWith(ScalingFit other) =>
         new(new(Forms.Concat(other.Forms)), Law.Region with { SizePower = other.Law.Region.SizePower });

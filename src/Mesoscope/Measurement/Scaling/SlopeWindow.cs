@@ -119,6 +119,10 @@ internal sealed class SlopeWindow : IScalingForm
             .MinBy(window => double.Hypot(2 * window.FitAround(fitted).Error(0), Ambiguity * size * Start / window.Start))!;
     }
 
+    /// <summary>The same window over other curves.</summary>
+    public SlopeWindow Over(IReadOnlyList<SlopeCurve> others) =>
+        new(others, region, Start, IsSettled, latest, omega) { Onset = Onset };
+
     public double[][] Terms(CriticalRegion trial) => Array.ConvertAll(points, point => Terms(trial, point.Control, point.Time));
 
     public double[] Deviations(int sample) =>

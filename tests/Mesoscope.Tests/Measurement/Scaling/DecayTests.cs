@@ -64,6 +64,20 @@ internal sealed class DecayTests
         Assert.That(Error(balanced), Is.LessThan(Error(longest)));
     }
 
+    /// <summary>A factor t^(−0.1) in every curve changes θ and nothing else, so the same windows must find just that.</summary>
+    [Test]
+    public void AFitOverOtherCurvesKeepsItsWindow()
+    {
+        var truth = Cases["precise"] with { Noise = 0.02 };
+        var steeper = truth with { Correction = time => truth.Correction(time) * Math.Pow(time, -0.1) };
+        var curves = truth.Curves(1);
+        var fit = Fit(curves, Bracket.Find([.. curves.Select(DecayTrend.Of)])!.Region())!.Balanced();
+        var other = fit.Over(new Dictionary<Observable, IReadOnlyList<SlopeCurve>> { [Observable.Density] = steeper.Curves(1) });
+        var window = other.Windows[Observable.Density];
+        Assert.That(window.Start, Is.EqualTo(fit.Windows[Observable.Density].Start).And.GreaterThan(window.Onset));
+        Assert.That(other[Observable.Density].Value - fit[Observable.Density].Value, Is.EqualTo(-0.1).Within(1e-3));
+    }
+
     [TestCase(true)]
     [TestCase(false)]
     public void CurvesOfMeansGiveTheExponentsToo(bool withErrors)

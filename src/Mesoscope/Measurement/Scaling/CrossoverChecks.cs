@@ -68,7 +68,8 @@ internal sealed class CrossoverChecks
             yield return hyperscaling.Fails
                 ? $"Hyperscaling fails: {hyperscaling}, and not 0. That points to a slow crossover, so the errors were "
                     + "widened to allow for it. Run longer, in a larger box."
-                : $"Hyperscaling holds within its error: {hyperscaling}.";
+                : hyperscaling.Holds ? $"Hyperscaling holds within its error: {hyperscaling}."
+                : $"The test of hyperscaling is open: {hyperscaling}, and should be 0.";
         }
         if (BetweenMethods.Length > 0)
         {

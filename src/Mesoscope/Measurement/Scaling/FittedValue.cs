@@ -42,7 +42,8 @@ internal sealed class FittedValue(FitOutcome[] fits, double degreesOfFreedom)
     public static FittedValue operator /(double above, FittedValue a) =>
         Combine(a, a, (x, _) => (above / x, -above / (x * x), 0));
 
-    public static FittedValue operator -(FittedValue a) => -1 * a;
+    /// <summary>It subtracts from 0, so that an exponent of 0 is not printed as −0.</summary>
+    public static FittedValue operator -(FittedValue a) => Combine(a, a, (x, _) => (0 - x, -1, 0));
 
     /// <summary>
     /// 1 over this number. Its 95% interval reaches further up than down, so the noise is that of the longer side, within reason.

@@ -34,7 +34,7 @@ internal static class DefectFigure
         Datum[] few = Centres(clusters, count => count is > 0 and < 6), many = Centres(clusters, count => count > 6);
         return
         [
-            new("five or fewer", Palette.Blue, few) { Shape = Shape.DownTriangle, Size = size },
+            new("five or fewer neighbours", Palette.Blue, few) { Shape = Shape.DownTriangle, Size = size },
             new("seven or more", Palette.Vermilion, many) { Shape = Shape.Square, Size = 0.85 * size },
         ];
     }

@@ -95,7 +95,8 @@ internal sealed class PointFigureTests
         var marks = Marks<Points>(Synthetic.Pattern(), "defects").DistinctBy(points => points.Label)
             .ToDictionary(points => points.Label, points => points.Data);
         Assert.That(
-            marks["five or fewer"].Concat(marks["seven or more"]), Is.EqualTo(new Datum[] { new(0.25, 0.25), new(0.5, 0.25) }));
+            marks["five or fewer neighbours"].Concat(marks["seven or more"]),
+            Is.EqualTo(new Datum[] { new(0.25, 0.25), new(0.5, 0.25) }));
         Assert.That(marks["six neighbours"], Has.Count.EqualTo(14));
     }
 

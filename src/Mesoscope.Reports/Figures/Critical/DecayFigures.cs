@@ -28,7 +28,7 @@ internal static class DecayFigures
         if (level[Theta] is { } theta)
         {
             var lines = Lines(datum => Scaled(datum, theta.Value), start / 4);
-            var fitStart = Guide.AtX("", Palette.Grey, start) with { Line = OxyPlot.LineStyle.Dot };
+            var fitStart = Guide.AtX("start of the fit", Palette.Grey, start) with { Line = OxyPlot.LineStyle.Dot };
             panels.Add(new(Time, new("*ρ* *t*^{*θ*}"), [fitStart, .. lines])
             {
                 Title = $"*θ* = {theta}{(level.IsEffective(Theta) ? " (effective)" : "")}",

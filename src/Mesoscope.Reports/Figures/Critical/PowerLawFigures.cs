@@ -62,11 +62,10 @@ internal static class PowerLawFigures
 
     private static IEnumerable<Mark> Symbols(CriticalLevel level, ILookup<bool, Datum> byWhetherFitted) =>
         from kind in byWhetherFitted
-        select new Points(level.Label, level.Colour, [.. kind])
+        select new Points(kind.Key ? level.Label : $"{level.Label}, not fitted", level.Colour, [.. kind])
         {
             Shape = level.Shape,
             IsOpen = !kind.Key,
-            IsInLegend = kind.Key,
         };
 
     private static IEnumerable<Mark> Spreading(CriticalLevel level, Law law)
@@ -93,7 +92,7 @@ internal static class PowerLawFigures
     }
 
     private static string Marking(CriticalLevel level, Law law) =>
-        level.IsEffective(law.Exponent) ? $"effective exponent of {level.Label}" : "";
+        $"{(level.IsEffective(law.Exponent) ? "effective" : "settled")} exponent of {level.Label}";
 
     private static LineStyle LineOf(CriticalLevel level, Law law) =>
         level.IsEffective(law.Exponent) ? LineStyle.Dot : LineStyle.Dash;

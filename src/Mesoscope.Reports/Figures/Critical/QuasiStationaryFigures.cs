@@ -25,7 +25,7 @@ internal static class QuasiStationaryFigures
             + "correction to scaling.",
         levels,
         level => (new(Vocabulary.Key(level.Control)), (control, _) => control, LineStyle.Solid),
-        level => [Guide.AtX("", Palette.Grey, level[CriticalPoint]!.Value, level[CriticalPoint]!.Error)]);
+        level => [Guide.AtX("critical point", Palette.Grey, level[CriticalPoint]!.Value, level[CriticalPoint]!.Error)]);
 
     public static Figure Collapse(IReadOnlyList<CriticalLevel> levels) => Draw(
         "finite-size-collapse",

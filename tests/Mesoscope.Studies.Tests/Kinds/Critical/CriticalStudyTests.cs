@@ -57,7 +57,9 @@ internal sealed class CriticalStudyTests
         using var all = Assert.EnterMultipleScope();
         level.Has("theta", 0.15946, 0.08);
         level.Has("z_spreading", 2 / 1.5807, 0.15);
-        Assert.That(level.Notes, Has.Some.Contain("counts as occupied above 0.1 individuals"));
+
+        // In runs this short, the threshold moves z_spr by about one error, so the sentence can be a note or a warning.
+        Assert.That(level.Notes.Concat(level.Warnings), Has.Some.Contain("counts as occupied above 0.1 individuals"));
     }
 
     [Test]
